@@ -1,0 +1,1 @@
+//! The 3GPP test cases and their generic procedures.

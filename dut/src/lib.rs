@@ -1,0 +1,1 @@
+//! Control of the device under test.

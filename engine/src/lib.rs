@@ -1,0 +1,1 @@
+//! What a test case is written in.

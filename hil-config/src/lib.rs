@@ -1,0 +1,1 @@
+//! The bench file, PICS and cell tables, typed and validated.

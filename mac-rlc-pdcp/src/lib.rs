@@ -1,0 +1,1 @@
+//! MAC, RLC and PDCP, for the network and for the UE.

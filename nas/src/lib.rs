@@ -1,0 +1,1 @@
+//! NAS messages, authentication and NAS security.

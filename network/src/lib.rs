@@ -1,0 +1,1 @@
+//! The system simulator: cells, RRC and the MME.

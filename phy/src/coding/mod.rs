@@ -1,0 +1,1 @@
+//! Channel coding, scrambling and modulation mapping that the radio technologies share.

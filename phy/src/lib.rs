@@ -1,0 +1,4 @@
+//! Coding, modulation and the physical channels, in both directions. No I/O.
+
+pub mod coding;
+pub mod lte;

@@ -1,0 +1,1 @@
+//! The downlink: the cell's transmitter and the UE's receiver.

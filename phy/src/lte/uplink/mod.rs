@@ -1,0 +1,1 @@
+//! The uplink: the UE's transmitter and the cell's receiver.

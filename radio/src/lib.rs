@@ -1,0 +1,1 @@
+//! The radio trait and its back ends.

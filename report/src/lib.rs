@@ -1,0 +1,1 @@
+//! Results and captures as files and as text.

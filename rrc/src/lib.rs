@@ -1,0 +1,1 @@
+//! RRC messages.

@@ -1,0 +1,1 @@
+//! An open conformance test bench for cellular devices.

@@ -1,0 +1,1 @@
+//! A whole UE, reached only through IQ samples and AT commands.
