@@ -1,0 +1,103 @@
+//! What the network sends to one UE. A `transaction` is an `rrc-TransactionIdentifier`, 0 to 3.
+
+use cellbench_types::lte::{CommonConfig, DedicatedConfig};
+use cellbench_types::{Eea, Eia, Pci, Rnti};
+
+use super::RatType;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum DlCcch {
+    Setup {
+        transaction: u8,
+        config: DedicatedConfig,
+    },
+    Reject {
+        wait_time_s: u8,
+    },
+    ReestablishmentReject,
+    /// A message whose body is not modelled, by its name. It cannot be encoded.
+    Other(&'static str),
+}
+
+impl DlCcch {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Setup { .. } => "RRCConnectionSetup",
+            Self::Reject { .. } => "RRCConnectionReject",
+            Self::ReestablishmentReject => "RRCConnectionReestablishmentReject",
+            Self::Other(name) => name,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum DlDcch {
+    InformationTransfer {
+        transaction: u8,
+        nas: Vec<u8>,
+    },
+    SecurityModeCommand {
+        transaction: u8,
+        eea: Eea,
+        eia: Eia,
+    },
+    CapabilityEnquiry {
+        transaction: u8,
+        rats: Vec<RatType>,
+    },
+    Reconfiguration(Reconfiguration),
+    Release {
+        transaction: u8,
+        cause: ReleaseCause,
+    },
+    /// A message whose body is not modelled, by its name. It cannot be encoded.
+    Other(&'static str),
+}
+
+impl DlDcch {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::InformationTransfer { .. } => "DLInformationTransfer",
+            Self::SecurityModeCommand { .. } => "SecurityModeCommand",
+            Self::CapabilityEnquiry { .. } => "UECapabilityEnquiry",
+            Self::Reconfiguration(_) => "RRCConnectionReconfiguration",
+            Self::Release { .. } => "RRCConnectionRelease",
+            Self::Other(name) => name,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Reconfiguration {
+    pub transaction: u8,
+    pub handover: Option<Box<Handover>>,
+    /// `dedicatedInfoNASList`.
+    pub nas: Vec<Vec<u8>>,
+    pub config: Option<DedicatedConfig>,
+}
+
+/// `mobilityControlInfo` and `securityConfigHO`, for a target cell of the same carrier and bandwidth.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Handover {
+    pub target: Pci,
+    pub t304: u16,
+    pub new_rnti: Rnti,
+    /// The message has no place for `pcch`, `modification_period_coeff` and `time_alignment_timer`:
+    /// they decode to their defaults.
+    pub common: CommonConfig,
+    /// `ra-PreambleIndex`, for every PRACH occasion.
+    pub dedicated_preamble: Option<u8>,
+    /// Absent if they stay as they were.
+    pub algorithms: Option<(Eea, Eia)>,
+    /// Whether K_eNB is derived afresh from the latest K_ASME.
+    pub key_change: bool,
+    pub next_hop_chaining_count: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReleaseCause {
+    LoadBalancingTauRequired,
+    Other,
+    CsFallbackHighPriority,
+    RrcSuspend,
+}
