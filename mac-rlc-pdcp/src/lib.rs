@@ -1,1 +1,3 @@
 //! MAC, RLC and PDCP, for the network and for the UE.
+
+pub mod mac;

@@ -1,1 +1,3 @@
 //! The system simulator: cells, RRC and the MME.
+
+pub mod enb;

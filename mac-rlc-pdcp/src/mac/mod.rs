@@ -1,0 +1,3 @@
+//! Medium access control (TS 36.321).
+
+pub mod pdu;

@@ -1,0 +1,164 @@
+//! What passes between the control path (RRC, MME, the case) and the cells (PDCP and below).
+
+use cellbench_types::lte::{CommonConfig, DedicatedConfig, PhysicalCell, SiSchedule};
+use cellbench_types::{AirTime, AsSecurity, Dbm, Direction, Earfcn, Rnti, Tti};
+
+/// A cell, numbered by the control path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CellId(pub u8);
+
+/// One RRC connection, from its Msg3 on. It stays the same over a handover and is never used again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ConnectionId(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct CellConfig {
+    pub physical: PhysicalCell,
+    /// A multiple of 15 kHz away from the centre of the stream.
+    pub earfcn: Earfcn,
+    /// The cell's subframe at air time zero.
+    pub first_tti: Tti,
+    pub common: CommonConfig,
+    pub si_schedule: SiSchedule,
+    /// Encoded BCCH-DL-SCH messages.
+    pub sib1: Vec<u8>,
+    pub si_messages: Vec<Vec<u8>>,
+}
+
+/// A command, and the first downlink subframe that it affects. Commands with the same time apply together, in order.
+/// One whose time has passed applies to the next subframe.
+#[derive(Clone, Debug)]
+pub struct TimedCommand {
+    pub at: AirTime,
+    pub command: Command,
+}
+
+#[derive(Clone, Debug)]
+pub enum Command {
+    /// Creates the cell, or replaces it and drops its connections. It starts with its power off.
+    Configure {
+        cell: CellId,
+        config: Box<CellConfig>,
+    },
+    /// A cell with no level is off: it neither sends nor hears, and costs no time.
+    SetLevel {
+        cell: CellId,
+        level: Option<Dbm>,
+    },
+    /// Sends a PCCH message once, at the next paging occasion of this UE_ID.
+    Page {
+        cell: CellId,
+        ue_id: u16,
+        message: Vec<u8>,
+    },
+    Connection {
+        id: ConnectionId,
+        command: ConnectionCommand,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum ConnectionCommand {
+    /// Msg4: resolves the contention, with this CCCH message. Until then the cell says nothing to the UE.
+    SendCcch(Vec<u8>),
+    /// Adds bearers and the like, at once. It comes just before the message that tells the UE.
+    Configure(DedicatedConfig),
+    SendSrb {
+        srb: u8,
+        message: Vec<u8>,
+    },
+    SendDrb {
+        drb: u8,
+        packet: Vec<u8>,
+    },
+    /// Sends SecurityModeCommand on SRB1 and starts protection as TS 36.331 §5.3.4 says.
+    StartSecurity {
+        message: Vec<u8>,
+        security: AsSecurity,
+    },
+    /// Sends the handover command on SRB1 and expects the UE on the target cell, with RLC and PDCP re-established.
+    Handover(Box<Handover>),
+    /// Sends what is queued and then this message on SRB1, and forgets the UE once it has acknowledged everything, or
+    /// plainly never will. Without a message the release is local, after what is queued and the due acknowledgements.
+    Release(Option<Vec<u8>>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Handover {
+    pub message: Vec<u8>,
+    pub target: CellId,
+    /// From `HANDOVER_RNTIS`.
+    pub rnti: Rnti,
+    pub dedicated_preamble: u8,
+    pub security: AsSecurity,
+    pub dedicated: DedicatedConfig,
+}
+
+/// C-RNTIs that the control path assigns. Random access never uses them.
+pub const HANDOVER_RNTIS: std::ops::Range<u16> = 0xf000..0xff00;
+
+/// An event, and the subframe in which it was on the air.
+#[derive(Clone, Debug)]
+pub struct TimedEvent {
+    pub at: AirTime,
+    pub cell: CellId,
+    pub event: Event,
+}
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    Preamble {
+        index: u8,
+        delay_us: f32,
+    },
+    /// A page has gone out.
+    Paged,
+    /// For the capture: each transport block once, without HARQ repeats. A broadcast comes only when it is new.
+    MacPdu(MacPdu),
+    Connection {
+        id: ConnectionId,
+        event: ConnectionEvent,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct MacPdu {
+    pub direction: Direction,
+    /// None for the BCH.
+    pub rnti: Option<Rnti>,
+    pub connection: Option<ConnectionId>,
+    pub tti: Tti,
+    pub bytes: Vec<u8>,
+}
+
+#[derive(Clone, Debug)]
+pub enum ConnectionEvent {
+    /// Msg3 with a CCCH message: the first event of every connection.
+    Ccch(Vec<u8>),
+    /// An RRC message, deciphered and checked.
+    Srb {
+        srb: u8,
+        message: Vec<u8>,
+    },
+    /// An RRC message whose MAC-I is wrong.
+    IntegrityFailure {
+        srb: u8,
+        message: Vec<u8>,
+    },
+    Drb {
+        drb: u8,
+        packet: Vec<u8>,
+    },
+    /// The UE has acknowledged all that was sent on the signalling bearers.
+    Delivered,
+    /// The last event of every connection.
+    Closed(CloseReason),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CloseReason {
+    /// As commanded. `acknowledged` says whether the UE confirmed everything that was sent to it.
+    Released { acknowledged: bool },
+    /// The UE stopped answering, its contention was never resolved, or its cell went away.
+    Lost,
+}
