@@ -1,3 +1,10 @@
 //! MAC, RLC and PDCP, for the network and for the UE.
 
 pub mod mac;
+
+mod bearers;
+mod pdcp;
+mod rlc;
+mod timer;
+
+pub use bearers::{Bearers, Delivery, Pending, SendError};
