@@ -3,12 +3,15 @@
 mod noise;
 mod simulated;
 mod terminal;
+mod zeromq;
 
 use cellbench_types::AirTime;
 use num_complex::Complex32;
 
 pub use simulated::{Channel, SimulatedBox};
 pub use terminal::{Burst, Terminal};
+
+pub use self::zeromq::ZeroMq;
 
 /// The radio broke. This is never the fault of the device under test.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
