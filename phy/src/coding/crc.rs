@@ -1,0 +1,75 @@
+//! The cyclic redundancy checks of TS 36.212 §5.1.1.
+
+use super::bits;
+
+pub static CRC24A: Crc = Crc::new(24, 0x86_4cfb);
+pub static CRC24B: Crc = Crc::new(24, 0x80_0063);
+pub static CRC16: Crc = Crc::new(16, 0x1021);
+pub static CRC8: Crc = Crc::new(8, 0x9b);
+
+/// Bytes taken in one step.
+const SLICE: usize = 16;
+
+/// One generator polynomial. The register is kept in the top bits of a `u32`.
+pub struct Crc {
+    width: usize,
+    polynomial: u32,
+    /// `tables[n][b]` is the register after byte `b` and `n` zero bytes.
+    tables: [[u32; 256]; SLICE],
+}
+
+impl Crc {
+    const fn new(width: usize, polynomial: u32) -> Self {
+        let polynomial = polynomial << (32 - width);
+        let mut tables = [[0; 256]; SLICE];
+        let mut byte = 0;
+        while byte < 256 {
+            let mut register = (byte as u32) << 24;
+            let mut step = 0;
+            while step < 8 * SLICE {
+                register = shift(register, polynomial);
+                tables[step / 8][byte] = register;
+                step += 1;
+            }
+            byte += 1;
+        }
+        Self { width, polynomial, tables }
+    }
+
+    /// The parity of whole bytes. It is zero for a message that ends in its own parity.
+    pub fn of_bytes(&self, bytes: &[u8]) -> u32 {
+        let (slices, rest) = bytes.as_chunks::<SLICE>();
+        let register = slices.iter().fold(0u32, |register, slice| {
+            let carried = register.to_be_bytes();
+            let term =
+                |i: usize| self.tables[SLICE - 1 - i][usize::from(slice[i] ^ carried.get(i).unwrap_or(&0))];
+            (0..SLICE).rev().fold(0, |sum, i| sum ^ term(i))
+        });
+        let step = |register: u32, &byte: &u8| {
+            register << 8 ^ self.tables[0][usize::from((register >> 24) as u8 ^ byte)]
+        };
+        rest.iter().fold(register, step) >> (32 - self.width)
+    }
+
+    /// The parity of a message of one bit per element.
+    pub fn of_bits(&self, bits: &[u8]) -> u32 {
+        let step = |register, &bit| shift(register ^ u32::from(bit) << 31, self.polynomial);
+        bits.iter().fold(0, step) >> (32 - self.width)
+    }
+
+    /// Overwrites the end of `block` with the parity of what precedes it, XORed with `mask` (an RNTI, say).
+    pub fn attach(&self, block: &mut [u8], mask: u32) {
+        let (message, parity) = block.split_at_mut(block.len() - self.width);
+        bits::write(self.of_bits(message) ^ mask, parity);
+    }
+
+    /// The mask with which [`attach`](Self::attach) would have given `block`.
+    pub fn mask_of(&self, block: &[u8]) -> u32 {
+        let (message, parity) = block.split_at(block.len().saturating_sub(self.width));
+        self.of_bits(message) ^ bits::read(parity)
+    }
+}
+
+const fn shift(register: u32, polynomial: u32) -> u32 {
+    register << 1 ^ ((register >> 31) * polynomial)
+}

@@ -1,0 +1,87 @@
+//! Rate matching for turbo-coded channels (TS 36.212 §5.1.4.1).
+
+use std::ops::Range;
+
+use super::Format;
+use super::segmentation::CodeBlock;
+use crate::coding::turbo::{MAX_BLOCK, TAIL};
+
+const COLUMNS: usize = 32;
+
+impl Format {
+    /// Which of the `g` coded bits belong to block `r` of `count`.
+    pub(super) fn share(self, g: usize, r: usize, count: usize) -> Range<usize> {
+        let unit = self.layers.max(1) * self.modulation.bits_per_symbol();
+        let shorter_blocks = count - g / unit % count;
+        let start = |r: usize| unit * (g / unit / count * r + r.saturating_sub(shorter_blocks));
+        start(r)..start(r + 1)
+    }
+}
+
+/// The order in which the coded bits of a block are sent. It is kept until another order is asked for.
+pub(super) struct Selection {
+    /// The block, the redundancy version and the limit on N_cb that `order` was made for.
+    key: Option<(CodeBlock, u8, usize)>,
+    order: Vec<u16>,
+}
+
+impl Selection {
+    pub(super) fn new() -> Self {
+        Self { key: None, order: Vec::with_capacity(3 * (MAX_BLOCK + TAIL)) }
+    }
+
+    /// One lap of the circular buffer from k0 on, without its <NULL> bits, for a block that is one of
+    /// `count`. `place` says where the caller keeps a bit, given its stream and index. Never empty.
+    pub(super) fn order(
+        &mut self,
+        block: CodeBlock,
+        count: usize,
+        format: Format,
+        place: impl Fn(usize, usize) -> u16,
+    ) -> &[u16] {
+        let limit = format.soft_buffer_bits.map_or(usize::MAX, |n_ir| n_ir / count);
+        let key = Some((block, format.rv, limit));
+        if self.key != key {
+            self.key = key;
+            let buffer = CircularBuffer::new(block);
+            let n_cb = limit.clamp(buffer.stream_length(), 3 * buffer.stream_length());
+            let k0 = buffer.rows * (2 * n_cb.div_ceil(8 * buffer.rows) * usize::from(format.rv) + 2) % n_cb;
+            let bits = (k0..n_cb).chain(0..k0).filter_map(|k| buffer.bit(k));
+            self.order.clear();
+            self.order.extend(bits.map(|(stream, index)| place(stream, index)));
+        }
+        &self.order
+    }
+}
+
+struct CircularBuffer {
+    rows: usize,
+    dummy_bits: usize,
+    filler_bits: usize,
+}
+
+impl CircularBuffer {
+    fn new(block: CodeBlock) -> Self {
+        let d = block.size.bits() + TAIL;
+        let rows = d.div_ceil(COLUMNS);
+        Self { rows, dummy_bits: rows * COLUMNS - d, filler_bits: 8 * block.filler_bytes }
+    }
+
+    /// K_Π.
+    fn stream_length(&self) -> usize {
+        self.rows * COLUMNS
+    }
+
+    /// The stream and the index of w(k), unless it is <NULL>.
+    fn bit(&self, k: usize) -> Option<(usize, usize)> {
+        let (stream, k) = match k.checked_sub(self.stream_length()) {
+            None => (0, k),
+            Some(k) => (1 + k % 2, k / 2),
+        };
+        // Table 5.1.4-1 is the bit-reversed order.
+        let column = usize::from(((k / self.rows) as u8).reverse_bits() >> 3);
+        let padded = (column + COLUMNS * (k % self.rows) + stream / 2) % self.stream_length();
+        let index = padded.checked_sub(self.dummy_bits)?;
+        (stream == 2 || index >= self.filler_bits).then_some((stream, index))
+    }
+}
