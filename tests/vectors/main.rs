@@ -2,6 +2,8 @@
 //!
 //! `CELLBENCH_VECTORS` names the folder that holds `manifest.json`.
 
+mod downlink;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::{env, fs};

@@ -5,13 +5,14 @@ use std::ops::Range;
 use cellbench_types::lte::PhysicalCell;
 use cellbench_types::{Bandwidth, Pci};
 
+use super::grid::Element;
 use super::{PrbSet, control_symbols};
 
 pub(super) const SYMBOLS: usize = 14;
 pub(super) const CRS_SYMBOLS: [usize; 4] = [0, 4, 7, 11];
 pub(super) const SSS_SYMBOL: usize = 5;
 pub(super) const PSS_SYMBOL: usize = 6;
-pub(super) const PBCH_SYMBOLS: Range<usize> = 7..11;
+const PBCH_SYMBOLS: Range<usize> = 7..11;
 /// The subcarriers that the synchronisation signals and the PBCH reserve.
 pub(super) const CENTRE_SUBCARRIERS: usize = 72;
 
@@ -23,6 +24,14 @@ pub(super) fn crs_offset(pci: Pci, port: usize, symbol: usize) -> usize {
 pub(super) fn centre(bandwidth: Bandwidth) -> Range<usize> {
     let first = (bandwidth.subcarriers() - CENTRE_SUBCARRIERS) / 2;
     first..first + CENTRE_SUBCARRIERS
+}
+
+/// The PBCH's elements in mapping order. They leave room for the reference signals of four ports.
+pub(super) fn pbch_elements(pci: Pci, bandwidth: Bandwidth) -> impl Iterator<Item = Element> {
+    PBCH_SYMBOLS.flat_map(move |symbol| {
+        let free = move |k: &usize| symbol >= PBCH_SYMBOLS.start + 2 || k % 3 != usize::from(pci.0) % 3;
+        centre(bandwidth).filter(free).map(move |k| Element::new(symbol, k))
+    })
 }
 
 /// Bit k is set if the PDSCH may use subcarrier k of this resource block.
@@ -52,6 +61,11 @@ pub(super) fn pdsch_blocks(
     (control_symbols(cell.bandwidth, cfi)..SYMBOLS).flat_map(move |symbol| {
         prbs[symbol / 7].iter().map(move |prb| (symbol, 12 * prb, pdsch_mask(cell, subframe, symbol, prb)))
     })
+}
+
+/// The subcarriers that a mask of [`pdsch_blocks`] selects.
+pub(super) fn selected(mask: u16) -> impl Iterator<Item = usize> {
+    (0..12).filter(move |k| mask >> k & 1 == 1)
 }
 
 /// The number of resource elements that a PDSCH on `prbs` (per slot) has in this subframe.

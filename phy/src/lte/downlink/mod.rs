@@ -1,11 +1,23 @@
 //! The downlink: the cell's transmitter and the UE's receiver.
 
+mod codes;
 mod control;
+mod control_map;
+mod crs;
 mod grant;
+mod grid;
 mod layout;
+mod mib;
+mod subframe;
+mod sync;
+mod transmit;
 
 pub use control::{
     CceLocation, PhichIndex, SearchSpace, cce_count, control_symbols, lowest_cfi, phich_groups,
 };
 pub use grant::*;
+pub use grid::Grid;
 pub use layout::pdsch_elements;
+pub use mib::Mib;
+pub use subframe::{Pdcch, Pdsch, Phich, Subframe};
+pub use transmit::{Carrier, Modulator, TransmitError, Transmitter};

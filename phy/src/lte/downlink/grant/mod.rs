@@ -3,11 +3,13 @@
 mod allocation;
 mod bits;
 mod dci;
+mod pdsch;
 mod rar;
 
 pub use allocation::{Allocation, PrbRange, PrbSet, rbg_count, rbg_size};
 pub use bits::Bits;
 pub use dci::{Dci, DciFormat, DownlinkAssignment, UplinkGrant};
+pub use pdsch::PdschParams;
 pub use rar::RarGrant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
