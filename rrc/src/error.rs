@@ -10,4 +10,6 @@ pub enum Error {
     /// The message may be valid, but holds something that the types of this crate cannot express.
     #[error("{0} is not supported")]
     Unsupported(String),
+    #[error("there is no channel {name:?}; the channels are {known}")]
+    UnknownChannel { name: String, known: String },
 }

@@ -1,5 +1,6 @@
 //! RRC messages as plain Rust values, and their UPER encoding.
 
+mod asn1;
 mod error;
 pub mod lte;
 

@@ -12,7 +12,7 @@ const DEFAULT_RESELECTION_PRIORITY: u8 = 4;
 #[derive(Clone, Debug, PartialEq)]
 pub enum BcchDlSch {
     Sib1(Sib1),
-    /// Decoding stops at the first block that is not SIB2 to SIB5; it and those after it are left out.
+    /// Other blocks are left out, and so is whatever follows one of SIB6 to SIB11.
     SystemInformation(Vec<Sib>),
 }
 

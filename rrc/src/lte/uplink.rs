@@ -138,3 +138,15 @@ pub struct NeighbourResult {
     pub rsrp: Option<u8>,
     pub rsrq: Option<u8>,
 }
+
+/// `UE-EUTRA-Capability` of a full-duplex UE with no optional feature and no other technology.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct EutraCapability {
+    /// 8 to 18.
+    pub release: u8,
+    /// 1 to 5.
+    pub category: u8,
+    pub bands: Vec<u8>,
+    /// The indicators of TS 36.331 annex B.1; number 1 is the most significant bit.
+    pub feature_groups: u32,
+}

@@ -1,0 +1,50 @@
+//! The messages as TS 36.331 §6 lays them out, each with `new` from its plain form and `read` back to it.
+//!
+//! They have the fields of Release 8. What later releases add is stepped over or [`Skipped`].
+
+mod bearers;
+pub(super) mod broadcast;
+pub(super) mod capability;
+mod common;
+mod dedicated;
+pub(super) mod downlink;
+mod elements;
+mod physical;
+mod reselection;
+pub(super) mod uplink;
+
+use crate::Error;
+use crate::asn1::*;
+
+/// Unwraps a field that is OPTIONAL on the wire but not in the plain form.
+fn required<T>(field: Option<T>, name: &str) -> Result<T> {
+    field.ok_or_else(|| Error::Unsupported(format!("a configuration without {name}")))
+}
+
+/// For fields in steps of 2 dB.
+fn half<T: Into<i16> + TryFrom<i16>>(db: T) -> Result<T> {
+    let db = db.into();
+    let steps = T::try_from(db / 2).ok().filter(|_| db % 2 == 0);
+    steps.ok_or_else(|| Error::Unencodable(format!("{db} dB is not a multiple of 2 dB")))
+}
+
+fn not_modelled(name: &str) -> Error {
+    Error::Unencodable(format!("the contents of {name} are not modelled"))
+}
+
+/// The name of the message that a logical channel's CHOICE holds.
+pub(super) fn message_name(message: &impl Describe) -> Result<&'static str> {
+    message.alternative().filter(|name| !name.starts_with("spare")).ok_or_else(unknown_message)
+}
+
+fn unknown_message() -> Error {
+    Error::Unsupported("a message type that Release 18 does not define".into())
+}
+
+sequence! {
+    /// A message body that has nothing in Release 8.
+    #[derive(Default)]
+    Empty {
+        extension "nonCriticalExtension"?: Skipped,
+    }
+}

@@ -1,0 +1,146 @@
+//! Bit-exact agreement with pycrate, which is compiled from the whole Release 18 ASN.1.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use cellbench_rrc::lte::*;
+use serde_json::{Value, json};
+
+use crate::{fields, plain_name, random, workspace};
+
+const NOT_DECODED: &str = "(not decoded)";
+
+/// What `oracle.py` says of a message.
+struct Answer {
+    bytes: Vec<u8>,
+    value: Value,
+}
+
+/// A request to the oracle, and what must hold for its answer.
+type Check = (String, Box<dyn FnOnce(Answer)>);
+
+fn ask(requests: &str) -> Option<Vec<Answer>> {
+    let python = std::env::var_os("CELLBENCH_PYTHON").unwrap_or(workspace().join(".venv/bin/python").into());
+    let probe = Command::new(&python).args(["-c", "import pycrate_asn1dir"]).output().ok()?;
+    probe.status.success().then_some(())?;
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/lte/oracle.py");
+    let mut child =
+        Command::new(python).arg(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(requests.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success(), "oracle.py failed");
+    let answers = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>().map(|line| {
+        let mut line = line.unwrap();
+        Answer { bytes: hex::decode(line["hex"].as_str().unwrap()).unwrap(), value: line["value"].take() }
+    });
+    Some(answers.collect())
+}
+
+/// Our description, and whether it is complete.
+fn described(channel: Channel, bytes: &[u8]) -> (Value, bool) {
+    let mut json = describe(channel, bytes).unwrap_or_else(|error| panic!("{}: {error}", hex::encode(bytes)));
+    let complete = json.as_object_mut().unwrap().remove("fully_decoded") == Some(true.into());
+    (json, complete)
+}
+
+/// Equality, except for what we say that we did not decode and whatever that hides.
+fn agrees(ours: &Value, theirs: &Value) -> bool {
+    match (ours, theirs) {
+        (Value::Object(ours), Value::Object(theirs)) => {
+            let hides_the_rest =
+                ["contents", "criticalExtensions", "measConfig"].map(|name| ours.contains_key(name));
+            ours.iter().all(|(name, field)| agrees(field, theirs.get(name).unwrap_or(&Value::Null)))
+                && (hides_the_rest.contains(&true) || theirs.keys().all(|name| ours.contains_key(name)))
+        }
+        (Value::Array(mine), Value::Array(theirs)) => {
+            mine.iter().zip(theirs).all(|(ours, theirs)| agrees(ours, theirs))
+                && (mine.len() == theirs.len() || ours.to_string().contains(NOT_DECODED))
+        }
+        _ => ours == theirs || ours == NOT_DECODED,
+    }
+}
+
+/// Every wire type: we read pycrate's values, and `fully_decoded` says that we write the same bits.
+fn modelled_message(channel: Channel, seed: u64) -> Check {
+    let check = move |theirs: Answer| assert_eq!(described(channel, &theirs.bytes), (theirs.value, true));
+    (format!("random {} modelled {seed}", channel.name()), Box::new(check))
+}
+
+fn release_18_message(channel: Channel, seed: u64) -> Check {
+    let check = move |theirs: Answer| {
+        if theirs.value.is_null() {
+            return assert!(describe(channel, &theirs.bytes).is_err());
+        }
+        let (ours, _) = described(channel, &theirs.bytes);
+        assert!(agrees(&ours, &theirs.value), "{ours}\n{}", theirs.value);
+        if matches!(channel, Channel::UlCcch | Channel::UlDcch) {
+            assert_eq!(plain_name(channel, &theirs.bytes).unwrap(), theirs.value["message"]);
+        }
+    };
+    (format!("random {} full {seed}", channel.name()), Box::new(check))
+}
+
+/// Every plain type: pycrate finds each value that went in under the right name.
+fn our_message(sample: random::Sample) -> Check {
+    let request = format!("decode {} {}", sample.channel.name(), hex::encode(&sample.bytes));
+    let check = move |theirs: Answer| {
+        assert_eq!(theirs.bytes, sample.bytes);
+        let mut found = fields(&theirs.value);
+        for (name, value) in &sample.facts {
+            let place = found.iter().position(|field| field.0 == *name && is_value(field.1, value));
+            found.remove(place.unwrap_or_else(|| panic!("{name} should be {value} in {}", theirs.value)));
+        }
+        assert_eq!(described(sample.channel, &sample.bytes), (theirs.value, true));
+    };
+    (request, Box::new(check))
+}
+
+/// A label may end in the version that brought it.
+fn is_value(field: &Value, value: &Value) -> bool {
+    field == value
+        || field.as_str().and_then(|label| label.split_once("-v")).is_some_and(|(stem, _)| value == stem)
+}
+
+fn capability(release: u8) -> Check {
+    let capability =
+        EutraCapability { release, category: 3, bands: vec![7, 20], feature_groups: 0x1234_5678 };
+    let bytes = capability.to_uper().unwrap();
+    let request = format!("decode UE-EUTRA-Capability {}", hex::encode(&bytes));
+    let check = move |Answer { bytes: again, value }| {
+        assert_eq!(again, bytes);
+        assert_eq!(value["accessStratumRelease"], format!("rel{release}"));
+        assert_eq!(value["ue-Category"], 3);
+        assert_eq!(value["featureGroupIndicators"], 0x1234_5678);
+        assert_eq!(
+            value["rf-Parameters"]["supportedBandListEUTRA"][1],
+            json!({"bandEUTRA": 20, "halfDuplex": false})
+        );
+    };
+    (request, Box::new(check))
+}
+
+/// One test, because pycrate takes seconds to load.
+#[test]
+fn pycrate_agrees_in_both_directions() {
+    let mut checks: Vec<Check> = (8..=18).map(capability).collect();
+    for channel in Channel::ALL {
+        let count =
+            if matches!(channel, Channel::BcchDlSch | Channel::DlDcch | Channel::UlDcch) { 300 } else { 80 };
+        checks.extend((0..count).map(|seed| modelled_message(channel, seed)));
+        checks.extend(
+            (0..if channel == Channel::UlDcch { 600 } else { 60 })
+                .map(|seed| release_18_message(channel, seed)),
+        );
+    }
+    checks.extend((0..120).flat_map(random::samples).map(our_message));
+    checks.extend(
+        [127, 128, 16_383, 16_384, 16_385, 32_768, 70_000].map(random::long_capability).map(our_message),
+    );
+
+    let requests: String = checks.iter().map(|(request, _)| format!("{request}\n")).collect();
+    let Some(answers) = ask(&requests) else {
+        return println!("skipped: pycrate is not installed");
+    };
+    assert_eq!(answers.len(), checks.len());
+    checks.into_iter().zip(answers).for_each(|((_, check), answer)| check(answer));
+}
