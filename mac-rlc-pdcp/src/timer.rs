@@ -9,6 +9,11 @@ impl Timer {
         self.0 = Some(ms);
     }
 
+    /// `None` stands for "infinity".
+    pub(crate) fn start_unless_infinite(&mut self, ms: Option<u16>) {
+        self.0 = ms;
+    }
+
     pub(crate) fn stop(&mut self) {
         self.0 = None;
     }

@@ -3,6 +3,7 @@
 mod am;
 mod bits;
 mod framing;
+mod tm;
 mod um;
 
 use std::collections::VecDeque;
@@ -10,6 +11,7 @@ use std::collections::VecDeque;
 use cellbench_types::lte::RlcConfig;
 
 use self::am::Am;
+pub(crate) use self::tm::Tm;
 use self::um::Um;
 
 /// A longer SDU is dropped in reassembly. TS 36.323 §4.3.1 allows 8188 octets, which UE capabilities exceed.

@@ -13,10 +13,6 @@ impl Tm {
         self.sdus.push_back(sdu);
     }
 
-    pub(crate) fn pending_bytes(&self) -> usize {
-        self.sdus.iter().map(Vec::len).sum()
-    }
-
     /// The next SDU, if it fits whole.
     pub(crate) fn pull(&mut self, max_bytes: usize) -> Option<Vec<u8>> {
         self.sdus.pop_front_if(|sdu| sdu.len() <= max_bytes)
