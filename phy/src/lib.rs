@@ -2,3 +2,5 @@
 
 pub mod coding;
 pub mod lte;
+pub mod speed;
+mod testing;

@@ -65,3 +65,33 @@ fn hadamard(values: &mut [i32]) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::random_bits;
+
+    /// At their longest messages the two codes have minimum distances of 10 and 4.
+    #[test]
+    fn corrects_errors_up_to_half_the_minimum_distance() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (code, longest, errors) in [(&CODE_32, 11, 4), (&CODE_20, 13, 1)] {
+            for length in (1..=longest).cycle().take(300) {
+                let (message, mut coded) = (random_bits(&mut rng, length), vec![0; code.basis.len()]);
+                code.encode(&message, &mut coded);
+                for _ in 0..errors {
+                    coded[rng.usize(..code.basis.len())] ^= 1;
+                }
+                let soft: Vec<_> = coded.iter().map(|&bit| 9 - 18 * Llr::from(bit)).collect();
+                let mut decoded = vec![0; length];
+                assert!(code.decode(&soft, &mut decoded) > 0.7);
+                assert_eq!(decoded, message);
+            }
+        }
+    }
+
+    #[test]
+    fn an_erased_input_matches_nothing() {
+        assert_eq!(CODE_20.decode(&[0; 20], &mut [0; 4]), 0.0);
+    }
+}

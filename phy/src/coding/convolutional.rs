@@ -189,3 +189,51 @@ fn step(before: &[i16; STATES], received: [i16; 3]) -> [i16; STATES] {
     }
     after
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{random_bits, received};
+
+    /// Sends a random message, and returns its reliability if it came through.
+    fn trial(rng: &mut fastrand::Rng, length: usize, e: usize, snr_db: f32) -> Option<Reliability> {
+        let (message, mut coded, mut decoded) = (random_bits(rng, length), vec![0; e], vec![0; length]);
+        encode(&message, &mut coded);
+        let reliability = Viterbi::new().decode(&received(rng, &coded, snr_db), &mut decoded);
+        (decoded == message).then_some(reliability)
+    }
+
+    #[test]
+    fn a_clean_code_word_matches_perfectly() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for length in 20..200 {
+            for e in [2 * length, 3 * length, 1920] {
+                let Reliability { agreement, correlation } = trial(&mut rng, length, e, 40.0).unwrap();
+                assert!(
+                    (agreement - 1.0).abs() < 0.01 && (correlation - 1.0).abs() < 0.01,
+                    "{length} in {e}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn decodes_a_dci_at_each_aggregation_level() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for (e, snr_db) in [(72, 4.5), (144, 0.5), (288, -2.5), (576, -5.5)] {
+            let errors = (0..1000).filter(|_| trial(&mut rng, 43, e, snr_db).is_none()).count();
+            assert!(errors < 20, "{errors} errors at E = {e}");
+        }
+    }
+
+    #[test]
+    fn noise_and_silence_are_unreliable() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        let mut viterbi = Viterbi::new();
+        for _ in 0..200 {
+            let noise: Vec<_> = (0..576).map(|_| rng.i16(-50..=50)).collect();
+            assert!(viterbi.decode(&noise, &mut [0; 43]).correlation < 0.4);
+        }
+        assert_eq!(viterbi.decode(&[0; 72], &mut [0; 43]), Reliability { agreement: 0.0, correlation: 0.0 });
+    }
+}

@@ -73,3 +73,36 @@ impl Crc {
 const fn shift(register: u32, polynomial: u32) -> u32 {
     register << 1 ^ ((register >> 31) * polynomial)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{random_bits, random_bytes};
+
+    static ALL: [&Crc; 4] = [&CRC24A, &CRC24B, &CRC16, &CRC8];
+
+    /// CRC-24/LTE-A, CRC-24/LTE-B, CRC-16/XMODEM and CRC-8/LTE in the RevEng catalogue.
+    #[test]
+    fn gives_the_published_check_values() {
+        assert_eq!(ALL.map(|crc| crc.of_bytes(b"123456789")), [0xcd_e703, 0x23_ef52, 0x31c3, 0xea]);
+    }
+
+    #[test]
+    fn bytes_and_bits_agree() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for length in 0..300 {
+            let (bytes, mut unpacked) = (random_bytes(&mut rng, length), vec![0; 8 * length]);
+            bits::unpack(&bytes, &mut unpacked);
+            assert_eq!(ALL.map(|crc| crc.of_bytes(&bytes)), ALL.map(|crc| crc.of_bits(&unpacked)));
+        }
+    }
+
+    #[test]
+    fn the_mask_comes_back_only_from_an_intact_block() {
+        let mut block = random_bits(&mut fastrand::Rng::with_seed(2), 43);
+        CRC16.attach(&mut block, 0x1234);
+        assert_eq!(CRC16.mask_of(&block), 0x1234);
+        block[5] ^= 1;
+        assert_ne!(CRC16.mask_of(&block), 0x1234);
+    }
+}

@@ -79,13 +79,58 @@ impl Gold {
     }
 
     fn apply<T: Copy>(&mut self, values: &mut [T], combine: impl Fn(T, bool) -> T) {
-        for values in values.chunks_mut(64) {
-            let word = self.next_bits(values.len());
-            vectorised! {
-                for (i, value) in values.iter_mut().enumerate() {
-                    *value = combine(*value, word >> i & 1 != 0);
+        let (runs, rest) = values.as_chunks_mut::<64>();
+        vectorised! {
+            let mut gold = self.clone();
+            for run in runs {
+                let word = gold.next_bits(64);
+                for (quarter, values) in run.as_chunks_mut::<16>().0.iter_mut().enumerate() {
+                    let bits = (word >> (16 * quarter)) as u16;
+                    *values = std::array::from_fn(|i| combine(values[i], bits & 1 << i != 0));
                 }
             }
+            *self = gold;
+        }
+        if !rest.is_empty() {
+            let word = self.next_bits(rest.len());
+            for (i, value) in rest.iter_mut().enumerate() {
+                *value = combine(*value, word >> i & 1 != 0);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn by_definition(c_init: u32, length: usize) -> Vec<u8> {
+        let register = |value: u32| (0..31).map(|i| (value >> i & 1) as u8).collect::<Vec<_>>();
+        let (mut x1, mut x2) = (register(1), register(c_init));
+        for n in 0..1600 + length {
+            x1.push(x1[n + 3] ^ x1[n]);
+            x2.push(x2[n + 3] ^ x2[n + 2] ^ x2[n + 1] ^ x2[n]);
+        }
+        (1600..1600 + length).map(|n| x1[n] ^ x2[n]).collect()
+    }
+
+    #[test]
+    fn any_series_of_calls_follows_the_definition() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let c_init = rng.u32(..1 << 31);
+            let [skipped, filled, scrambled, descrambled] = [(); 4].map(|()| rng.usize(..700));
+            let mut gold = Gold::new(c_init);
+            let (mut first, mut second, mut soft) =
+                (vec![1; filled], vec![1; scrambled], vec![7; descrambled]);
+            gold.skip(skipped);
+            gold.fill(&mut first);
+            gold.scramble(&mut second);
+            gold.descramble(&mut soft);
+            first.extend(second.iter().map(|bit| bit ^ 1));
+            first.extend(soft.iter().map(|&llr| u8::from(llr == -7)));
+            first.push(gold.next_bit());
+            assert_eq!(first, by_definition(c_init, skipped + first.len())[skipped..]);
         }
     }
 }

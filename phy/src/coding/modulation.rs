@@ -118,3 +118,64 @@ fn quantise(llr: f32) -> Llr {
     let rounded = (limit(llr, f32::from(LLR_LIMIT)) + 12_582_912.0).to_bits();
     if llr.is_nan() { 0 } else { rounded as Llr }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coding::bits;
+
+    fn point(modulation: Modulation, label: u32) -> Complex32 {
+        let (mut unpacked, mut symbol) = (vec![0; modulation.bits_per_symbol()], [Complex32::ZERO]);
+        bits::write(label, &mut unpacked);
+        modulation.map(&unpacked, &mut symbol);
+        symbol[0]
+    }
+
+    #[test]
+    fn maps_rows_of_the_tables() {
+        for (modulation, label, i, q, power) in [
+            (Modulation::Qpsk, 0b01, 1.0, -1.0, 2f32),
+            (Modulation::Qam16, 0b0001, 1.0, 3.0, 10.0),
+            (Modulation::Qam16, 0b1010, -3.0, 1.0, 10.0),
+            (Modulation::Qam64, 0b00_0001, 3.0, 1.0, 42.0),
+            (Modulation::Qam64, 0b01_1101, 5.0, -7.0, 42.0),
+        ] {
+            assert!((point(modulation, label) * power.sqrt() - Complex32::new(i, q)).norm() < 1e-5);
+        }
+    }
+
+    #[test]
+    fn demaps_as_a_search_of_the_constellation_does() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for modulation in [Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64] {
+            let q_m = modulation.bits_per_symbol();
+            let symbols: Vec<_> =
+                (0..301).map(|_| Complex32::new(rng.f32() - 0.5, rng.f32() - 0.5) * 3.0).collect();
+            let snr: Vec<_> = symbols.iter().map(|_| rng.f32() * 40.0).collect();
+            let mut soft = vec![0; q_m * symbols.len()];
+            modulation.demap(&symbols, &snr, &mut soft);
+            for (i, &llr) in soft.iter().enumerate() {
+                let nearest = |bit| {
+                    let labels = (0..1 << q_m).filter(|label| label >> (q_m - 1 - i % q_m) & 1 == bit);
+                    labels
+                        .map(|label| (symbols[i / q_m] - point(modulation, label)).norm_sqr())
+                        .fold(f32::MAX, f32::min)
+                };
+                let expected =
+                    limit((nearest(1) - nearest(0)) * snr[i / q_m] * LLR_SCALE, f32::from(LLR_LIMIT));
+                assert!((f32::from(llr) - expected).abs() < 0.51, "{modulation:?}: {llr} for {expected}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_symbol_that_is_not_a_number_is_erased() {
+        let mut soft = [1; 4];
+        Modulation::Qpsk.demap_uniform(
+            &[Complex32::new(f32::NAN, -1e30), Complex32::ZERO],
+            f32::INFINITY,
+            &mut soft,
+        );
+        assert_eq!(soft, [0, -LLR_LIMIT, 0, 0]);
+    }
+}

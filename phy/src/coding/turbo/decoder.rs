@@ -5,7 +5,7 @@
 
 use super::lanes::{Lanes, Row, WINDOWS};
 use super::siso::{CHANNEL_LIMIT, Constituent, EXTRINSIC_LIMIT, Input, Metrics, limit};
-use super::{BlockSize, MAX_BLOCK};
+use super::{BlockSize, MAX_BLOCK, TAIL};
 use crate::coding::{Llr, Simd};
 
 /// Shorter windows would cost sensitivity.
@@ -18,20 +18,32 @@ pub(crate) struct Layout {
     size: BlockSize,
     windows: usize,
     steps: usize,
+    /// 2²⁴ / `steps`, rounded up: exact for every index of a block, and quicker than dividing.
+    reciprocal: usize,
 }
 
 impl Layout {
     pub(crate) fn new(size: BlockSize) -> Self {
         let k = size.bits();
         let windows = 1 << (k / MIN_STEPS).min(WINDOWS).ilog2().min(k.trailing_zeros());
-        Self { size, windows, steps: k / windows }
+        let steps = k / windows;
+        Self { size, windows, steps, reciprocal: (1usize << 24).div_ceil(steps) }
+    }
+
+    /// The window and the step of a bit.
+    fn locate(self, index: usize) -> (usize, usize) {
+        let window = (index * self.reciprocal) >> 24;
+        (window, index - window * self.steps)
     }
 
     /// The place of bit `index` of stream d(`stream`). The rows of the three streams follow each other,
     /// and a last row holds the tail.
     pub(crate) fn place(self, stream: usize, index: usize) -> u16 {
         let place = match index.checked_sub(self.size.bits()) {
-            None => (stream * self.steps + index % self.steps) * WINDOWS + index / self.steps,
+            None => {
+                let (window, step) = self.locate(index);
+                (stream * self.steps + step) * WINDOWS + window
+            }
             Some(tail) => 3 * self.steps * WINDOWS + 3 * tail + stream,
         };
         place as u16
@@ -49,6 +61,16 @@ impl SoftBlock {
     pub(crate) fn reset(&mut self, layout: Layout) {
         self.rows.clear();
         self.rows.resize(3 * layout.steps + 1, Row::default());
+    }
+
+    /// A block in which `soft` holds the streams d(0), d(1) and d(2), one after the other.
+    pub(crate) fn from_streams(layout: Layout, soft: &[Llr]) -> Self {
+        let length = layout.size.bits() + TAIL;
+        let places: Vec<u16> = (0..3 * length).map(|i| layout.place(i / length, i % length)).collect();
+        let mut block = Self::default();
+        block.reset(layout);
+        block.add(&places, soft);
+        block
     }
 
     /// Adds `soft` to the bits at `places`.
@@ -74,9 +96,10 @@ impl Shuffles {
         let mut sources = layout.size.interleaver();
         for window in 0..layout.windows {
             for (step, source) in (0..layout.steps).zip(&mut sources) {
-                self.steps[step] = (source % layout.steps) as u8;
-                self.interleave[step].0[window] = (source / layout.steps) as i16;
-                self.deinterleave[step].0[source / layout.steps] = window as i16;
+                let (source_window, source_step) = layout.locate(source);
+                self.steps[step] = source_step as u8;
+                self.interleave[step].0[window] = source_window as i16;
+                self.deinterleave[step].0[source_window] = window as i16;
             }
         }
     }
@@ -105,7 +128,7 @@ impl Decoder {
             layout,
             shuffles,
             constituents: Box::default(),
-            alphas: vec![Metrics::default(); MAX_STEPS],
+            alphas: vec![Metrics::default(); MAX_STEPS / 2],
             information: rows.to_vec(),
             extrinsic: rows.to_vec(),
             zeros: [0; _],
@@ -190,20 +213,124 @@ impl Decoder {
         }
     }
 
+    /// Turns the decisions, which come step by step, into bytes, which run window by window.
     fn pack_decisions(&self, decoded: &mut [u8]) {
         let Layout { windows, steps, .. } = self.layout;
-        decoded.fill(0);
+        let mut runs = [[0; WINDOWS]; MAX_STEPS / 32];
+        for (run, zeros) in runs.iter_mut().zip(self.zeros.as_chunks::<32>().0).take(steps.div_ceil(32)) {
+            *run = self.simd.run(
+                #[inline(always)]
+                || transposed(std::array::from_fn(|i| !zeros[31 - i])),
+            );
+        }
+        let (words, rest) = decoded.as_chunks_mut::<4>();
+        let mut words = words.iter_mut();
+        let (mut pending, mut count) = (0u64, 0);
         for window in 0..windows {
-            for (step, zeros) in self.zeros[..steps].iter().enumerate() {
-                let index = window * steps + step;
-                decoded[index / 8] |= ((!zeros >> window & 1) as u8) << (7 - index % 8);
+            for (run, first) in runs.iter().zip((0..steps).step_by(32)) {
+                let length = (steps - first).min(32);
+                pending = pending << length | u64::from(run[window] >> (32 - length));
+                count += length;
+                if count >= 32
+                    && let Some(word) = words.next()
+                {
+                    count -= 32;
+                    *word = ((pending >> count) as u32).to_be_bytes();
+                }
             }
         }
+        rest.copy_from_slice(&pending.to_be_bytes()[8 - rest.len()..]);
     }
+}
+
+/// Bit j of word i becomes bit i of word j.
+#[inline(always)]
+fn transposed(words: [u32; 32]) -> [u32; 32] {
+    swap_blocks::<1>(swap_blocks::<2>(swap_blocks::<4>(swap_blocks::<8>(swap_blocks::<16>(words)))))
+}
+
+/// In every square of twice `SPAN` bits a side, swaps the two blocks that lie off the diagonal.
+#[inline(always)]
+fn swap_blocks<const SPAN: usize>(words: [u32; 32]) -> [u32; 32] {
+    let low = u32::MAX / ((1 << SPAN) + 1);
+    let mut swapped = words;
+    for (i, word) in swapped.iter_mut().enumerate() {
+        let (kept, turn) = if i & SPAN == 0 { (low, SPAN) } else { (!low, 32 - SPAN) };
+        *word = *word & kept | (words[i ^ SPAN] & kept).rotate_left(turn as u32);
+    }
+    swapped
 }
 
 /// What a constituent decoder is told of a bit. Damping makes up for the optimism of the max-log rule.
 #[inline(always)]
 fn inform<V: Lanes>(systematic: V, extrinsic: V) -> V {
     limit(systematic, CHANNEL_LIMIT).add(limit(extrinsic.damp(), EXTRINSIC_LIMIT))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Encoder, qpp};
+    use super::*;
+    use crate::testing::{random_bytes, received};
+
+    fn sizes() -> impl Iterator<Item = BlockSize> {
+        (0..qpp::PARAMETERS.len()).map(BlockSize)
+    }
+
+    fn coded(size: BlockSize, message: &[u8]) -> Vec<u8> {
+        Encoder::new().encode(size, message).iter().map(|&word| word as u8).collect()
+    }
+
+    #[test]
+    fn every_size_corrects_errors() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut decoder = Decoder::new(Simd::selected());
+        for size in sizes() {
+            let (layout, message) = (Layout::new(size), random_bytes(&mut rng, size.bits() / 8));
+            let block = SoftBlock::from_streams(layout, &received(&mut rng, &coded(size, &message), 2.0));
+            let mut decoded = vec![0; message.len()];
+            assert!(decoder.decode(layout, &block, 4, &mut decoded, |bytes| bytes == message), "{size:?}");
+        }
+    }
+
+    #[test]
+    fn every_kernel_agrees_with_the_portable_one() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let mut decoders: Vec<_> = Simd::available().map(Decoder::new).collect();
+        for size in sizes() {
+            let layout = Layout::new(size);
+            let bits = coded(size, &random_bytes(&mut rng, size.bits() / 8));
+            let garbage = bits.iter().map(|_| rng.i16(..)).collect();
+            for soft in [received(&mut rng, &bits, -1.0), garbage] {
+                let block = SoftBlock::from_streams(layout, &soft);
+                let outcome = |decoder: &mut Decoder| {
+                    let mut decoded = vec![0; size.bits() / 8];
+                    decoder.decode(layout, &block, 3, &mut decoded, |_| false);
+                    let rows = decoder.extrinsic[..layout.steps].iter();
+                    (decoded, rows.flat_map(|row| row.0[..layout.windows].to_vec()).collect::<Vec<_>>())
+                };
+                let outcomes: Vec<_> = decoders.iter_mut().map(outcome).collect();
+                assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]), "{size:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn saturated_inputs_do_not_overflow_the_metrics() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        let mut decoder = Decoder::new(Simd::selected());
+        for size in sizes() {
+            let layout = Layout::new(size);
+            for message in [vec![0; size.bits() / 8], random_bytes(&mut rng, size.bits() / 8)] {
+                let soft: Vec<_> =
+                    coded(size, &message).iter().map(|&bit| [Llr::MAX, Llr::MIN][usize::from(bit)]).collect();
+                let mut decoded = message.clone();
+                let wrong = |bytes: &[u8]| bytes != message;
+                assert!(
+                    !decoder.decode(layout, &SoftBlock::from_streams(layout, &soft), 6, &mut decoded, wrong),
+                    "{size:?}"
+                );
+            }
+        }
+    }
 }

@@ -50,3 +50,19 @@ impl BlockSize {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_interleaver_is_the_quadratic_permutation() {
+        for (index, &(k, f1, f2)) in qpp::PARAMETERS.iter().enumerate() {
+            let [k, f1, f2] = [k, f1, f2].map(usize::from);
+            let mut order: Vec<_> = BlockSize(index).interleaver().collect();
+            assert!(order.iter().copied().eq((0..k).map(|i| (f1 * i + f2 * i * i) % k)), "K = {k}");
+            order.sort_unstable();
+            assert!(order.into_iter().eq(0..k), "K = {k}");
+        }
+    }
+}

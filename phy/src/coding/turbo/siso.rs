@@ -24,6 +24,18 @@ const fn branch(state: usize, fed_back: usize) -> (usize, usize, usize) {
     (fed_back ^ d2 ^ d3, fed_back ^ d1 ^ d3, fed_back << 2 | state >> 1)
 }
 
+/// Repeats `$body` for the sixteen branches of a step. It must be straight-line code for the metrics to stay
+/// in registers, and the compiler does not unroll such a loop by itself.
+macro_rules! for_each_branch {
+    (|$state:ident, $branch:pat_param| $body:expr) => {
+        for_each_branch!($state, $branch, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($state:ident, $branch:pat, $body:expr, $($i:literal)*) => {$({
+        let ($state, $branch) = const { ($i >> 1, branch($i >> 1, $i & 1)) };
+        $body;
+    })*};
+}
+
 /// What one constituent decoder keeps between iterations.
 #[derive(Default)]
 pub(super) struct Constituent {
@@ -57,27 +69,36 @@ impl Constituent {
         }
     }
 
-    /// Writes the extrinsic value of every bit. `alphas` is scratch space, one entry for each step.
+    /// Writes the extrinsic value of every bit. `alphas` is scratch space for α at every second step: to
+    /// compute the others again is quicker than to fetch them from beyond the first-level cache.
     #[inline(always)]
     pub(super) fn decode<V: Lanes>(&mut self, input: Input, alphas: &mut [Metrics], extrinsic: &mut [Row]) {
         let steps = input.information.len();
         let warm_up = WARM_UP.min(steps - 1);
-        let (alphas, extrinsic) = (&mut alphas[..steps], &mut extrinsic[..steps]);
+        let extrinsic = &mut extrinsic[..steps];
         let input = Input { parity: &input.parity[..steps], ..input };
         self.find_window_ends::<V>(input, warm_up);
         for part in 0..input.windows.div_ceil(V::COUNT).min(WINDOWS / V::COUNT) {
             let mut alpha = Trellis::<V>::load(&self.alpha, part);
-            for (step, stored) in alphas.iter_mut().enumerate() {
+            for step in 0..steps {
                 alpha = alpha.normalised_at(step);
-                alpha.store(stored, part);
+                if step % 2 == 0 {
+                    alpha.store(&mut alphas[step / 2], part);
+                }
+                if step == steps - warm_up {
+                    alpha.normalised().store(&mut self.alpha, part);
+                }
                 alpha = alpha.forward(Gamma::load(input, step, part));
             }
-            Trellis::<V>::load(&alphas[steps - warm_up], part).normalised().store(&mut self.alpha, part);
 
             let mut beta = Trellis::<V>::load(&self.beta, part);
             for step in (0..steps).rev() {
+                let mut alpha = Trellis::load(&alphas[step / 2], part);
+                if step % 2 == 1 {
+                    alpha = alpha.forward(Gamma::load(input, step - 1, part));
+                }
                 let gamma = Gamma::load(input, step, part);
-                Trellis::load(&alphas[step], part).extrinsic(gamma, beta).store(&mut extrinsic[step], part);
+                alpha.extrinsic(gamma, beta).store(&mut extrinsic[step], part);
                 beta = beta.backward(gamma).normalised_at(step);
                 if step == warm_up {
                     beta.normalised().store(&mut self.beta, part);
@@ -179,20 +200,18 @@ impl<V: Lanes> Trellis<V> {
     #[inline(always)]
     fn forward(self, gamma: Gamma<V>) -> Self {
         let mut after = [V::splat(i16::MIN); STATES];
-        for i in 0..2 * STATES {
-            let (input, parity, next) = branch(i / 2, i % 2);
-            after[next] = after[next].max(gamma.add_to(self.0[i / 2], input, parity));
-        }
+        for_each_branch!(|state, (input, parity, next)| {
+            after[next] = after[next].max(gamma.add_to(self.0[state], input, parity))
+        });
         Self(after)
     }
 
     #[inline(always)]
     fn backward(self, gamma: Gamma<V>) -> Self {
         let mut before = [V::splat(i16::MIN); STATES];
-        for i in 0..2 * STATES {
-            let (input, parity, next) = branch(i / 2, i % 2);
-            before[i / 2] = before[i / 2].max(gamma.add_to(self.0[next], input, parity));
-        }
+        for_each_branch!(|state, (input, parity, next)| {
+            before[state] = before[state].max(gamma.add_to(self.0[next], input, parity))
+        });
         Self(before)
     }
 
@@ -200,10 +219,9 @@ impl<V: Lanes> Trellis<V> {
     #[inline(always)]
     fn extrinsic(self, gamma: Gamma<V>, beta: Self) -> V {
         let mut best = [[V::splat(i16::MIN); 2]; 2];
-        for i in 0..2 * STATES {
-            let (input, parity, next) = branch(i / 2, i % 2);
-            best[input][parity] = best[input][parity].max(self.0[i / 2].add(beta.0[next]));
-        }
+        for_each_branch!(|state, (input, parity, next)| {
+            best[input][parity] = best[input][parity].max(self.0[state].add(beta.0[next]))
+        });
         let [zero, one] = best;
         zero[0].add(gamma.parity).max(zero[1]).sub(one[0].add(gamma.parity).max(one[1]))
     }

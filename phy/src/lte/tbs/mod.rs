@@ -50,3 +50,36 @@ pub fn size_bits(i_tbs: u8, n_prb: usize) -> Option<usize> {
 pub fn format_1c_size_bits(i_tbs: u8) -> Option<usize> {
     FORMAT_1C.get(usize::from(i_tbs)).copied().map(usize::from)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lte::transport::code_block_bits;
+
+    #[test]
+    fn the_modulation_changes_where_the_tables_say() {
+        use Modulation::*;
+        let row = |mcs: Option<Mcs>| mcs.map(|mcs| (mcs.modulation, mcs.i_tbs));
+        let edges = |qpsk, qam16| {
+            [(Qpsk, qpsk), (Qam16, qpsk), (Qam16, qam16), (Qam64, qam16), (Qam64, 26)].map(Some)
+        };
+        assert_eq!([9, 10, 16, 17, 28].map(Mcs::downlink).map(row), edges(9, 15));
+        assert_eq!([10, 11, 20, 21, 28].map(Mcs::uplink).map(row), edges(10, 19));
+        assert_eq!((Mcs::downlink(29), Mcs::uplink(31)), (None, None));
+    }
+
+    #[test]
+    fn sizes_exist_only_inside_the_table() {
+        assert_eq!([size_bits(0, 1), size_bits(19, 100), size_bits(26, 110)], [16, 43816, 75376].map(Some));
+        assert_eq!([size_bits(0, 0), size_bits(0, 111), size_bits(27, 1)], [None; 3]);
+    }
+
+    /// The sizes were chosen so; a mistyped one would break this.
+    #[test]
+    fn no_size_needs_filler_bits() {
+        for size in table::SIZES.as_flattened().iter().map(|&size| size as usize) {
+            let block_crcs = if size <= 6120 { 0 } else { (size + 24).div_ceil(6120) };
+            assert_eq!(code_block_bits(size / 8), size + 24 + 24 * block_crcs);
+        }
+    }
+}

@@ -4,6 +4,8 @@ mod decoder;
 mod encoder;
 mod rate_matching;
 mod segmentation;
+#[cfg(test)]
+mod tests;
 
 pub use decoder::{Decoder, SoftBuffer};
 pub use encoder::Encoder;

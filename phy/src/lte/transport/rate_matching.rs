@@ -46,9 +46,15 @@ impl Selection {
             let buffer = CircularBuffer::new(block);
             let n_cb = limit.clamp(buffer.stream_length(), 3 * buffer.stream_length());
             let k0 = buffer.rows * (2 * n_cb.div_ceil(8 * buffer.rows) * usize::from(format.rv) + 2) % n_cb;
-            let bits = (k0..n_cb).chain(0..k0).filter_map(|k| buffer.bit(k));
+            let mut before_k0 = 0;
             self.order.clear();
-            self.order.extend(bits.map(|(stream, index)| place(stream, index)));
+            buffer.for_each_bit(|k, stream, index| {
+                before_k0 += usize::from(k < k0);
+                if k < n_cb {
+                    self.order.push(place(stream, index));
+                }
+            });
+            self.order.rotate_left(before_k0);
         }
         &self.order
     }
@@ -72,16 +78,25 @@ impl CircularBuffer {
         self.rows * COLUMNS
     }
 
-    /// The stream and the index of w(k), unless it is <NULL>.
-    fn bit(&self, k: usize) -> Option<(usize, usize)> {
-        let (stream, k) = match k.checked_sub(self.stream_length()) {
-            None => (0, k),
-            Some(k) => (1 + k % 2, k / 2),
+    /// Calls `visit` with k, the stream and the index of each w(k) that is not <NULL>, in order.
+    fn for_each_bit(&self, mut visit: impl FnMut(usize, usize, usize)) {
+        let length = self.stream_length();
+        let mut offer = |k, stream, padded: usize| {
+            if padded >= self.dummy_bits + if stream == 2 { 0 } else { self.filler_bits } {
+                visit(k, stream, padded - self.dummy_bits);
+            }
         };
+        self.interleaved().for_each(|(k, padded)| offer(k, 0, padded));
+        self.interleaved().for_each(|(k, padded)| {
+            offer(length + 2 * k, 1, padded);
+            offer(length + 2 * k + 1, 2, if padded + 1 == length { 0 } else { padded + 1 });
+        });
+    }
+
+    /// Each output index of the sub-block interleaver, with its index in the padded input.
+    fn interleaved(&self) -> impl Iterator<Item = (usize, usize)> {
         // Table 5.1.4-1 is the bit-reversed order.
-        let column = usize::from(((k / self.rows) as u8).reverse_bits() >> 3);
-        let padded = (column + COLUMNS * (k % self.rows) + stream / 2) % self.stream_length();
-        let index = padded.checked_sub(self.dummy_bits)?;
-        (stream == 2 || index >= self.filler_bits).then_some((stream, index))
+        let columns = (0..COLUMNS as u8).map(|column| usize::from(column.reverse_bits() >> 3));
+        columns.flat_map(|column| (0..self.rows).map(move |row| column + COLUMNS * row)).enumerate()
     }
 }
