@@ -1,9 +1,21 @@
 //! The uplink: the UE's transmitter and the cell's receiver.
 
+mod dsp;
 mod params;
+mod phases;
 mod power;
+mod prach;
+mod pucch;
+mod pusch;
+mod receiver;
+mod sc_fdma;
 mod schedule;
+mod sequence;
+mod transmitter;
 
 pub use params::*;
 pub use power::{P_CMAX, PowerControl};
+pub use receiver::Receiver;
+pub use sc_fdma::{Emission, Spectrum};
 pub use schedule::*;
+pub use transmitter::Transmitter;

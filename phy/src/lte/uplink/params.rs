@@ -7,6 +7,8 @@ use std::ops::Range;
 use cellbench_types::lte::{BetaOffsets, CommonConfig};
 use cellbench_types::{Bandwidth, Pci, Rnti, Tti};
 
+use super::dsp::decibels;
+
 /// What both ends must know of a cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UplinkCell {
@@ -28,8 +30,16 @@ pub enum UplinkError {
     OutsideStream { n_rb: usize, offset: i32, fft_size: usize },
     #[error("{name} has length {actual} instead of {expected}")]
     Length { name: &'static str, actual: usize, expected: usize },
-    #[error("the control information leaves no room for data on PUSCH")]
-    NoRoomForData,
+}
+
+impl UplinkError {
+    pub(super) fn check_range(name: &'static str, value: usize, allowed: bool) -> Result<(), Self> {
+        if allowed { Ok(()) } else { Err(Self::OutOfRange { name, value }) }
+    }
+
+    pub(super) fn check_length(name: &'static str, actual: usize, expected: usize) -> Result<(), Self> {
+        if actual == expected { Ok(()) } else { Err(Self::Length { name, actual, expected }) }
+    }
 }
 
 /// Up to 64 bits of control information.
@@ -77,6 +87,12 @@ impl UciBits {
     /// Each bit as 0 or 1, first bit first.
     pub fn bits(self) -> impl Iterator<Item = u8> {
         (0..self.len).rev().map(move |i| (self.value >> i & 1) as u8)
+    }
+
+    /// The first `N` bits, padded with zeros.
+    pub(super) fn unpacked<const N: usize>(self) -> [u8; N] {
+        let mut bits = self.bits();
+        std::array::from_fn(|_| bits.next().unwrap_or(0))
     }
 }
 
@@ -211,13 +227,25 @@ pub struct PucchParams {
 /// How a PUSCH or PUCCH arrived.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Measurement {
-    /// Per resource element.
+    /// Per resource element; at most 50 dB.
     pub sinr_db: f32,
     /// Received power in one PRB, without the noise.
     pub power_per_prb: f32,
     /// Positive if the signal was late.
     pub timing_offset_us: f32,
     pub frequency_error_hz: f32,
+}
+
+impl Measurement {
+    /// Noise is taken to be at least this fraction of the signal, so that the SINR is finite.
+    pub(super) const LEAST_NOISE: f32 = 1e-5;
+
+    /// From the powers in one resource element.
+    pub(super) fn new(signal: f32, noise: f32, timing_offset_us: f32, frequency_error_hz: f32) -> Self {
+        let signal = signal.max(f32::MIN_POSITIVE);
+        let sinr_db = decibels(signal / noise.max(Self::LEAST_NOISE * signal));
+        Self { sinr_db, power_per_prb: 12.0 * signal, timing_offset_us, frequency_error_hz }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

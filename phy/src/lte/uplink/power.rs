@@ -3,6 +3,7 @@
 use cellbench_types::Dbm;
 use cellbench_types::lte::{CommonConfig, UplinkPowerControlCommon};
 
+use super::dsp::decibels;
 use super::{PucchFormat, UciSizes};
 
 /// P_CMAX of power class 3 (TS 36.101 §6.2.2).
@@ -38,10 +39,6 @@ impl Accumulator {
 
 fn limited(power: Dbm) -> Dbm {
     Dbm(power.0.min(P_CMAX.0))
-}
-
-fn decibels(ratio: f32) -> f32 {
-    10.0 * ratio.log10()
 }
 
 /// Power control with accumulation, without UE-specific offsets and without Δ_TF.
