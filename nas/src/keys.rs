@@ -13,11 +13,6 @@ fn derive(key: &[u8], fc: u8, parameters: &[&[u8]]) -> Key256 {
     Key(*kdf(key, &s))
 }
 
-/// The `N` least significant octets.
-fn low_octets<const N: usize>(output: &[u8; 32]) -> [u8; N] {
-    std::array::from_fn(|i| output[32 - N + i])
-}
-
 /// §A.2. AUTN starts with SQN xor AK.
 pub(crate) fn k_asme(ck: &Key128, ik: &Key128, serving: Plmn, autn: &[u8; 16]) -> Key256 {
     derive(&[ck.0, ik.0].concat(), 0x10, &[&serving.octets(), &autn[..6]])
@@ -37,18 +32,6 @@ pub fn next_hop(k_asme: &Key256, previous: &Key256) -> Key256 {
 pub fn k_enb_star(base: &Key256, pci: Pci, earfcn: Earfcn) -> Key256 {
     let unused_octets = if earfcn.0 > 0xffff { 1 } else { 2 };
     derive(&base.0, 0x13, &[&pci.0.to_be_bytes(), &earfcn.0.to_be_bytes()[unused_octets..]])
-}
-
-/// The algorithm type distinguishers of table A.7-1.
-#[derive(Clone, Copy)]
-pub(crate) enum NasKey {
-    Ciphering = 1,
-    Integrity = 2,
-}
-
-/// K_NASenc or K_NASint (§A.7).
-pub(crate) fn nas_key(k_asme: &Key256, kind: NasKey, algorithm: u8) -> Key128 {
-    Key(low_octets(&derive(&k_asme.0, 0x15, &[&[kind as u8], &[algorithm]]).0))
 }
 
 /// HashMME of a plain ATTACH REQUEST or TRACKING AREA UPDATE REQUEST (TS 33.401 §I.2).

@@ -6,13 +6,16 @@
 
 mod authentication;
 mod codec;
+mod describe;
 mod error;
 mod ie;
 mod keys;
 mod message;
+mod names;
 mod security;
 
 pub use authentication::{AuthFailure, AuthResponse, AuthVector, Usim, milenage_opc, sqn_from_auts};
+pub use describe::describe;
 pub use error::Error;
 pub use ie::*;
 pub use keys::{hash_mme, k_enb, k_enb_star, next_hop};

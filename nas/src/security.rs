@@ -4,12 +4,13 @@
 //! octets, and a receiver is told what it got.
 
 use cellbench_types::{AsSecurity, Direction, Eea, Eia, Key256};
-use oxirush_security::{Bearer, CipheringAlgorithm, IntegrityAlgorithm, nea_cipher, nia_mac};
+use oxirush_security::nas_eps::{KAsme, derive_knas_enc, derive_knas_int, nas_cipher, nas_mac};
+use oxirush_security::{CipheringAlgorithm, IntegrityAlgorithm, NasCount};
 
-use crate::keys::{self, NasKey};
-use crate::{Error, Ksi};
+use crate::names::Protocol;
+use crate::{Error, Ksi, keys};
 
-const EMM: u8 = 7;
+const EMM: u8 = Protocol::Emm as u8;
 const COUNT_MASK: u32 = 0x00ff_ffff;
 const SHORT_SEQUENCE_BITS: u32 = 5;
 
@@ -159,13 +160,13 @@ impl SecurityContext {
     }
 
     fn mac(&self, direction: Direction, count: u32, covered: &[u8]) -> [u8; 4] {
-        let key = keys::nas_key(&self.k_asme, NasKey::Integrity, self.eia as u8);
         let algorithm = match self.eia {
             Eia::Eia1 => IntegrityAlgorithm::EIA1,
             Eia::Eia2 => IntegrityAlgorithm::EIA2,
             Eia::Eia3 => IntegrityAlgorithm::EIA3,
         };
-        nia_mac(&key.0, count, NAS_BEARER, direction_bit(direction), covered, algorithm).to_be_bytes()
+        let key = derive_knas_int(&KAsme::new(&self.k_asme.0), algorithm);
+        nas_mac(&key, nas_count(count), direction_bit(direction), covered, algorithm).to_be_bytes()
     }
 
     fn cipher(&self, direction: Direction, count: u32, data: &mut [u8]) {
@@ -175,16 +176,14 @@ impl SecurityContext {
             Eea::Eea2 => CipheringAlgorithm::EEA2,
             Eea::Eea3 => CipheringAlgorithm::EEA3,
         };
-        let key = keys::nas_key(&self.k_asme, NasKey::Ciphering, self.eea as u8);
-        nea_cipher(&key.0, count, NAS_BEARER, direction_bit(direction), data, algorithm);
+        let key = derive_knas_enc(&KAsme::new(&self.k_asme.0), algorithm);
+        nas_cipher(&key, nas_count(count), direction_bit(direction), data, algorithm);
     }
 }
 
-/// TS 33.401 §8.1.1.
-const NAS_BEARER: Bearer = match Bearer::new(0) {
-    Ok(bearer) => bearer,
-    Err(_) => unreachable!(),
-};
+fn nas_count(count: u32) -> NasCount {
+    NasCount::from_parts((count >> 8) as u16, count as u8)
+}
 
 fn direction_bit(direction: Direction) -> oxirush_security::Direction {
     match direction {

@@ -1,0 +1,66 @@
+//! The fields that a script looks for first, each as one number or string.
+
+use super::{Object, object};
+use crate::codec::{Apn, Value};
+use crate::{EpsMobileIdentity, MobileIdentity};
+
+/// The fields that the element with this name and value gives, if any.
+pub(super) fn of(element: &str, octets: &[u8]) -> Option<Object> {
+    let first = *octets.first()?;
+    let number = |key, mask: u8| object([(key, (first & mask).into())]);
+    let with_flag = |key, flag| object([(key, (first & 0xf).into()), (flag, (first & 8 != 0).into())]);
+    Some(match element {
+        "eps-attach-type" => number("attach_type", 7),
+        "eps-attach-result" => number("attach_result", 7),
+        "eps-update-type" => with_flag("update_type", "active_flag"),
+        "eps-update-result" => number("update_result", 7),
+        "detach-type" => with_flag("detach_type", "switch_off"),
+        "service-type" => number("service_type", 0xf),
+        "control-plane-service-type" => number("service_type", 7),
+        "identity-type" => number("identity_type", 7),
+        "additional-update-type" => number("additional_update_type", 0xf),
+        "nas-key-set-identifier" | "nas-key-set-identifier-asme" => number("ksi", 7),
+        "selected-nas-security-algorithms" => number("selected_algorithms", 0xff),
+        "emm-cause" => number("emm_cause", 0xff),
+        "esm-cause" => number("esm_cause", 0xff),
+        "request-type" => number("request_type", 7),
+        "pdn-type" => number("pdn_type", 7),
+        "pdn-address" => number("pdn_address_type", 7),
+        "esm-information-transfer-flag" => number("esm_information_transfer_flag", 1),
+        "authentication-parameter-rand" => in_hex("rand", octets),
+        "authentication-parameter-autn" => in_hex("autn", octets),
+        "authentication-response-parameter" => in_hex("res", octets),
+        "authentication-failure-parameter" => in_hex("auts", octets),
+        "replayed-ue-security-capabilities" => in_hex("replayed_capability", octets),
+        "ue-network-capability" => ue_network_capability(octets),
+        "access-point-name" => text("apn", Apn::read(octets).ok()?.0),
+        "eps-mobile-identity" | "guti" | "old-guti" => match Value::read(octets).ok()? {
+            EpsMobileIdentity::Guti(_) => in_hex("guti", &octets[1..]),
+            EpsMobileIdentity::Imsi(imsi) => text("imsi", imsi),
+            EpsMobileIdentity::Imei(digits) => text("imei", digits),
+        },
+        "mobile-identity" | "ms-identity" | "m-tmsi" | "imeisv" => match Value::read(octets).ok()? {
+            MobileIdentity::NoIdentity => return None,
+            MobileIdentity::Imsi(imsi) => text("imsi", imsi),
+            MobileIdentity::Imei(digits) => text("imei", digits),
+            MobileIdentity::Imeisv(digits) => text("imeisv", digits),
+            MobileIdentity::Tmsi(tmsi) => in_hex("tmsi", &tmsi.to_be_bytes()),
+        },
+        _ => return None,
+    })
+}
+
+fn text(key: &str, value: impl ToString) -> Object {
+    object([(key, value.to_string().into())])
+}
+
+fn in_hex(key: &str, octets: &[u8]) -> Object {
+    text(key, hex::encode(octets))
+}
+
+fn ue_network_capability(octets: &[u8]) -> Object {
+    let mut fields = in_hex("ue_network_capability", octets);
+    // Control plane CIoT EPS optimisation: octet 8, bit 3 of figure 9.9.3.34.1.
+    fields.extend(octets.get(5).map(|octet| ("cp_ciot".into(), (octet & 4 != 0).into())));
+    fields
+}
