@@ -12,7 +12,7 @@ pub(super) const SYMBOLS: usize = 14;
 pub(super) const CRS_SYMBOLS: [usize; 4] = [0, 4, 7, 11];
 pub(super) const SSS_SYMBOL: usize = 5;
 pub(super) const PSS_SYMBOL: usize = 6;
-const PBCH_SYMBOLS: Range<usize> = 7..11;
+pub(super) const PBCH_SYMBOLS: Range<usize> = 7..11;
 /// The subcarriers that the synchronisation signals and the PBCH reserve.
 pub(super) const CENTRE_SUBCARRIERS: usize = 72;
 

@@ -8,8 +8,14 @@ mod grant;
 mod grid;
 mod layout;
 mod mib;
+mod peak;
+mod receive;
+mod search;
 mod subframe;
 mod sync;
+#[cfg(test)]
+mod tests;
+mod tracker;
 mod transmit;
 
 pub use control::{
@@ -19,5 +25,8 @@ pub use grant::*;
 pub use grid::Grid;
 pub use layout::pdsch_elements;
 pub use mib::Mib;
+pub use receive::{Estimate, Measurement, MibReader, ReceiveError, Receiver, Reception};
+pub use search::{CellSearch, FoundCell};
 pub use subframe::{Pdcch, Pdsch, Phich, Subframe};
+pub use tracker::Tracker;
 pub use transmit::{Carrier, Modulator, TransmitError, Transmitter};

@@ -1,8 +1,12 @@
 //! Finding the maximum of a sampled curve.
 
-/// The place and the value of the maximum.
-pub(super) fn strongest(values: impl IntoIterator<Item = f32>) -> (usize, f32) {
-    values.into_iter().enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
+use crate::coding::vectorised;
+
+/// The place and the value of the maximum of values that are not negative.
+pub(super) fn strongest(powers: &[f32]) -> (usize, f32) {
+    // Such floats are ordered like their bits, and a maximum of integers vectorises.
+    let top = vectorised! { powers.iter().map(|power| power.to_bits()).fold(0, u32::max) };
+    (powers.iter().position(|power| power.to_bits() == top).unwrap_or(0), f32::from_bits(top))
 }
 
 /// How far from `index` the top of a parabola through a maximum of `powers` and its neighbours lies.
