@@ -1,0 +1,72 @@
+//! What the UE tells the network about its equipment.
+
+use cellbench_nas::{
+    GutiType, MsNetworkCapability, UeNetworkCapability, UeSecurityCapability, VoiceDomain,
+    VoiceDomainPreference,
+};
+use cellbench_types::{Eea, Eia};
+
+use super::Nas;
+
+/// A test IMEI, with its check digit.
+pub(crate) const IMEI: &str = "001001000000015";
+const SOFTWARE_VERSION: &str = "01";
+
+/// A handset's UEA and UIA octets: UEA0, UEA1 and UIA1.
+const UMTS_ALGORITHMS: [u8; 2] = [0xc0, 0x40];
+/// A handset's MS network capability, and its algorithms as a UE security capability codes them: GEA3.
+const MS_NETWORK_CAPABILITY: [u8; 3] = [0x65, 0xa0, 0x34];
+const GPRS_ALGORITHMS: u8 = 0x10;
+
+/// On the air a spare digit replaces the check digit (TS 23.003 §6.2.1).
+pub(super) fn imei() -> String {
+    format!("{}0", &IMEI[..14])
+}
+
+pub(super) fn imeisv() -> String {
+    format!("{}{SOFTWARE_VERSION}", &IMEI[..14])
+}
+
+impl Nas {
+    pub(super) fn network_capability(&self) -> UeNetworkCapability {
+        let mut capability = UeNetworkCapability::new(&Eea::ALL, &Eia::ALL);
+        if self.profile.extra_ies {
+            capability.0.extend(UMTS_ALGORITHMS);
+        }
+        capability.0.resize(self.profile.network_capability_octets.clamp(2, 13), 0);
+        capability
+    }
+
+    pub(super) fn ms_network_capability(&self) -> Option<MsNetworkCapability> {
+        self.profile.extra_ies.then(|| MsNetworkCapability(MS_NETWORK_CAPABILITY.into()))
+    }
+
+    /// With no cycle of its own, so that the cell's paging cycle applies.
+    pub(super) fn drx_parameter(&self) -> Option<[u8; 2]> {
+        self.profile.extra_ies.then_some([0x0a, 0x00])
+    }
+
+    /// Sent by a UE that supports CS fallback (§8.2.4.13).
+    pub(super) fn voice_domain_preference(&self) -> Option<VoiceDomainPreference> {
+        let data_centric = !self.memory.mode.is_voice_centric();
+        let preference = VoiceDomainPreference { data_centric, domain: VoiceDomain::CsOnly };
+        self.profile.supports_combined_attach.then_some(preference)
+    }
+
+    /// The element came with Release 10.
+    pub(super) fn old_guti_type(&self) -> Option<GutiType> {
+        self.registration.eps.guti.filter(|_| self.profile.release >= 10).map(|_| GutiType::Native)
+    }
+
+    /// §5.4.3.3. An octet that is left out names no algorithm (§9.9.3.36).
+    pub(super) fn is_own_capability(&self, replayed: &UeSecurityCapability) -> bool {
+        let padded = |octets: &[u8], length| {
+            let mut octets = octets.to_vec();
+            octets.resize(length, 0);
+            octets
+        };
+        let mut own = padded(&self.network_capability().0, 4);
+        own.push(if self.profile.extra_ies { GPRS_ALGORITHMS } else { 0 });
+        padded(&replayed.0, 5) == own
+    }
+}

@@ -1,0 +1,186 @@
+//! The NAS signalling connection (§5.3.1), and the protection of what is sent on it (§4.4.4, §4.4.5).
+
+use cellbench_nas::{SecurityHeader, Uplink};
+use cellbench_types::{Direction, EstablishmentCause, Gummei, STmsi};
+
+use super::sap::{AsRequest, Establish, ReleaseCause};
+use super::timers::Timer;
+use super::tracking_area_update::Reason;
+use super::{Nas, State};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Link {
+    Idle,
+    /// With the uplink NAS COUNT of the initial message, if that is protected.
+    Establishing {
+        count: Option<u32>,
+    },
+    Connected,
+    /// The UE has asked for a local release.
+    Releasing,
+}
+
+impl Nas {
+    /// Sends the message that opens a procedure, on the existing connection or on a new one.
+    pub(super) fn send_request(&mut self, message: impl Into<Uplink>, cause: EstablishmentCause) {
+        self.timers.stop(Timer::T3440);
+        if self.link == Link::Connected {
+            return self.send(message);
+        }
+        let message = message.into();
+        let count = self.security.current.as_ref().map(|context| context.uplink_count);
+        if let Some(pdu) = self.protect(&message, self.header_for(&message)) {
+            self.establish(pdu, count, cause);
+        }
+    }
+
+    pub(super) fn establish(
+        &mut self,
+        initial_message: Vec<u8>,
+        count: Option<u32>,
+        cause: EstablishmentCause,
+    ) {
+        let (s_tmsi, registered_mme) = self.identity_for_lower_layers();
+        self.link = Link::Establishing { count };
+        self.requests.push_back(AsRequest::Establish(Establish {
+            cause,
+            s_tmsi,
+            registered_mme,
+            initial_message,
+        }));
+        if let Some(count) = count {
+            self.provide_as_keys(count);
+        }
+    }
+
+    /// §5.3.1.1.
+    fn identity_for_lower_layers(&self) -> (Option<STmsi>, Option<Gummei>) {
+        let load_balancing = self.pending_update == Some(Reason::LoadBalancing);
+        let registered_here =
+            self.selection.tai().is_some_and(|tai| self.registration.tai_list.contains(&tai));
+        match self.registration.eps.guti {
+            Some(_) if load_balancing => (None, None),
+            Some(guti) if registered_here => (Some(guti.s_tmsi()), None),
+            guti => (None, guti.map(|guti| guti.gummei())),
+        }
+    }
+
+    pub(super) fn send(&mut self, message: impl Into<Uplink>) {
+        let message = message.into();
+        self.send_under(&message, self.header_for(&message));
+    }
+
+    pub(super) fn send_under(&mut self, message: &Uplink, header: SecurityHeader) {
+        if self.link == Link::Connected
+            && let Some(pdu) = self.protect(message, header)
+        {
+            self.requests.push_back(AsRequest::Send(pdu));
+            // The stored context must not fall behind the COUNT.
+            if self.state == State::Deregistered {
+                self.memory.usim.set_context(self.security.current.as_ref());
+            }
+        }
+    }
+
+    fn header_for(&self, message: &Uplink) -> SecurityHeader {
+        if self.security.secure_exchange && !is_registration_request(message) {
+            SecurityHeader::IntegrityCiphered
+        } else {
+            SecurityHeader::Integrity
+        }
+    }
+
+    /// Without a context the message stays plain.
+    fn protect(&mut self, message: &Uplink, header: SecurityHeader) -> Option<Vec<u8>> {
+        tracing::debug!(name = message.name(), "sending");
+        let plain = message.encode().inspect_err(|error| tracing::error!(%error, "not sent")).ok()?;
+        if is_registration_request(message) {
+            self.security.last_request.clone_from(&plain);
+        }
+        Some(match &mut self.security.current {
+            Some(context) => context.protect(Direction::Uplink, header, &plain),
+            None => plain,
+        })
+    }
+
+    /// Gives the network T3440 in which to release the connection (§5.3.1.2.1). No procedure starts meanwhile.
+    pub(super) fn await_release(&mut self) {
+        if self.link == Link::Connected {
+            self.timers.start(Timer::T3440);
+        }
+    }
+
+    pub(super) fn release_locally(&mut self) {
+        self.release_by(AsRequest::ReleaseLocally);
+    }
+
+    pub(super) fn release_by(&mut self, request: AsRequest) {
+        if matches!(self.link, Link::Establishing { .. } | Link::Connected) {
+            self.link = Link::Releasing;
+            self.requests.push_back(request);
+        }
+    }
+
+    pub(super) fn on_established(&mut self) {
+        if let Link::Establishing { .. } = self.link {
+            self.link = Link::Connected;
+            self.timers.stop(Timer::T3412);
+        }
+    }
+
+    pub(super) fn on_establishment_failed(&mut self) {
+        let Link::Establishing { count } = self.link else { return };
+        self.link = Link::Idle;
+        // The message never left, so its COUNT is not used up (§4.4.3.1).
+        if let (Some(context), Some(count)) = (&mut self.security.current, count) {
+            context.uplink_count = count;
+        }
+        self.on_lower_layer_failure();
+    }
+
+    pub(super) fn on_released(&mut self, cause: ReleaseCause) {
+        let local = match self.link {
+            Link::Idle => return,
+            link => link == Link::Releasing,
+        };
+        let was_at_rest = self.state == State::Registered && !self.has_uplink_pending();
+        self.enter_idle_mode();
+        match cause {
+            _ if local => {}
+            ReleaseCause::Failure => self.on_lower_layer_failure(),
+            ReleaseCause::LoadBalancingTauRequired | ReleaseCause::Other => self.abort_procedure(),
+        }
+        if !self.is_attached() {
+            return;
+        }
+        self.start_t3412();
+        // §5.5.3.2.2 e and i.
+        match cause {
+            ReleaseCause::LoadBalancingTauRequired => self.request_update(Reason::LoadBalancing),
+            ReleaseCause::Failure if was_at_rest => self.request_update(Reason::Other),
+            ReleaseCause::Failure | ReleaseCause::Other => {}
+        }
+    }
+
+    fn on_lower_layer_failure(&mut self) {
+        if !self.retry_switch_off_detach() {
+            self.abort_procedure();
+        }
+    }
+
+    fn enter_idle_mode(&mut self) {
+        self.link = Link::Idle;
+        self.requests
+            .retain(|request| !matches!(request, AsRequest::Send(_) | AsRequest::SendUserData { .. }));
+        self.timers.stop_all(&[Timer::T3418, Timer::T3420, Timer::T3440]);
+        self.security.secure_exchange = false;
+        self.forget_challenge();
+        self.user_plane.release();
+        self.selection.await_cell();
+    }
+}
+
+/// These two are never ciphered (§4.4.5), and HashMME covers them.
+fn is_registration_request(message: &Uplink) -> bool {
+    matches!(message, Uplink::AttachRequest(_) | Uplink::TrackingAreaUpdateRequest(_))
+}

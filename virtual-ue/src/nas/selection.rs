@@ -1,0 +1,323 @@
+//! PLMN selection (TS 23.122 §4.4), and what the access stratum needs to know to select a cell.
+
+use std::collections::VecDeque;
+use std::mem;
+use std::time::Duration;
+
+use cellbench_types::{Imsi, Plmn, STmsi, Tai};
+
+use super::connection::Link;
+use super::sap::AsRequest;
+use super::timers::Timer;
+use super::{Nas, State};
+
+/// Each search in vain lengthens the pause before the next by this much.
+const SEARCH_PAUSE_STEP: Duration = Duration::from_secs(1);
+const LONGEST_SEARCH_PAUSE: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Phase {
+    #[default]
+    RadioOff,
+    /// The next candidate is due, or else the next search.
+    NoService,
+    Searching,
+    /// The access stratum is looking for a cell of the selected PLMN.
+    AwaitingCell,
+    Camped(Tai),
+}
+
+/// Why a UE that has a cell looks for a PLMN.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Occasion {
+    Reselection,
+    HomeSearch,
+}
+
+#[derive(Default)]
+pub(super) struct Selection {
+    phase: Phase,
+    /// It waits for idle mode.
+    occasion: Option<Occasion>,
+    /// PLMNs yet to be tried, the best first.
+    candidates: VecDeque<Plmn>,
+    selected: Option<Plmn>,
+    last_tai: Option<Tai>,
+    /// The user has just chosen this PLMN, and it gets one try whatever is forbidden (TS 23.122 §4.4.3.1.2).
+    user_choice: Option<Plmn>,
+    search_pause: Duration,
+    /// A voice-centric UE that cannot have voice here has left E-UTRAN (§4.5).
+    pub(super) eutra_disabled: bool,
+    /// What the access stratum was last told.
+    restrictions: Option<(Vec<Plmn>, Vec<Tai>)>,
+    paging_identities: Option<(Option<Imsi>, Option<STmsi>)>,
+}
+
+impl Selection {
+    pub(super) fn radio_is_on(&self) -> bool {
+        self.phase != Phase::RadioOff
+    }
+
+    /// Counts the moment after a release, until the access stratum has camped again.
+    pub(super) fn has_service(&self) -> bool {
+        matches!(self.phase, Phase::Camped(_) | Phase::AwaitingCell)
+    }
+
+    pub(super) fn tai(&self) -> Option<Tai> {
+        if let Phase::Camped(tai) = self.phase { Some(tai) } else { None }
+    }
+
+    pub(super) fn last_tai(&self) -> Option<Tai> {
+        self.last_tai
+    }
+
+    pub(super) fn await_cell(&mut self) {
+        self.phase = Phase::AwaitingCell;
+    }
+
+    pub(super) fn request_reselection(&mut self) {
+        self.occasion = Some(Occasion::Reselection);
+    }
+
+    pub(super) fn request_home_search(&mut self) {
+        self.occasion.get_or_insert(Occasion::HomeSearch);
+    }
+
+    pub(super) fn restart_for_user(&mut self, choice: Option<Plmn>) {
+        self.user_choice = choice;
+        self.request_reselection();
+    }
+
+    /// The network has answered the registration that the user's choice led to.
+    pub(super) fn end_user_choice(&mut self) {
+        self.user_choice = None;
+    }
+}
+
+impl Nas {
+    /// The current TAI, if the UE has normal service there and the link can take a message.
+    pub(super) fn tai_for_signalling(&self) -> Option<Tai> {
+        let ready = matches!(self.link, Link::Idle | Link::Connected);
+        self.selection.tai().filter(|&tai| ready && self.may_register_in(tai))
+    }
+
+    pub(super) fn may_register_in(&self, tai: Tai) -> bool {
+        self.selection.user_choice == Some(tai.plmn)
+            || !(self.is_plmn_forbidden(tai.plmn) || self.forbidden.has_area(tai))
+    }
+
+    /// In a tracking area that is forbidden for regional service the UE stays, in limited service.
+    fn may_camp_in(&self, tai: Tai) -> bool {
+        self.selection.user_choice == Some(tai.plmn)
+            || !(self.is_plmn_forbidden(tai.plmn) || self.forbidden.areas_for_roaming().contains(&tai))
+    }
+
+    fn wants_radio(&self) -> bool {
+        (self.memory.eps_enabled || self.state != State::Deregistered)
+            && !self.selection.eutra_disabled
+            && !self.timers.any_running(&[Timer::Boot, Timer::NetworkFailure])
+    }
+
+    pub(super) fn progress_selection(&mut self) {
+        if self.link == Link::Idle {
+            match (self.wants_radio(), self.selection.radio_is_on()) {
+                (true, true) => self.take_occasion(),
+                (true, false) => self.start_selection(),
+                (false, true) => self.turn_radio_off(),
+                (false, false) => {}
+            }
+        }
+        if !self.selection.radio_is_on() {
+            return;
+        }
+        self.update_paging_identities();
+        if self.selection.phase == Phase::NoService && !self.timers.is_running(Timer::Search) {
+            self.try_next_plmn();
+        }
+        self.update_restrictions();
+    }
+
+    fn turn_radio_off(&mut self) {
+        self.requests.push_back(AsRequest::Deactivate);
+        self.selection = Selection { eutra_disabled: self.selection.eutra_disabled, ..Selection::default() };
+    }
+
+    /// The registered PLMN is tried without a search (TS 23.122 §4.4.3.1).
+    fn start_selection(&mut self) {
+        let registered = self.last_registered_plmn().filter(|&plmn| self.rank(plmn).is_some());
+        let registered = registered.filter(|&plmn| !self.is_plmn_forbidden(plmn));
+        self.selection.candidates = self.selection.user_choice.or(registered).into_iter().collect();
+        self.selection.occasion = None;
+        self.selection.phase = Phase::NoService;
+    }
+
+    fn take_occasion(&mut self) {
+        let selection = &mut self.selection;
+        match (selection.occasion, selection.phase) {
+            (Some(Occasion::Reselection), Phase::Camped(_) | Phase::NoService) => {
+                selection.occasion = None;
+                selection.candidates = selection.user_choice.into_iter().collect();
+                selection.phase = Phase::NoService;
+            }
+            (Some(Occasion::HomeSearch), Phase::Camped(tai)) => {
+                if self.is_roaming_in_home_country(tai.plmn) {
+                    self.search();
+                } else {
+                    self.selection.occasion = None;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The periodic search is for automatic mode, and stays within the country (TS 23.122 §4.4.3.3.1).
+    fn is_roaming_in_home_country(&self, plmn: Plmn) -> bool {
+        let usim = &self.memory.usim;
+        self.memory.manual_plmn.is_none()
+            && !usim.is_home(plmn)
+            && usim.imsi().digits().starts_with(plmn.mcc())
+    }
+
+    fn try_next_plmn(&mut self) {
+        let Some(plmn) = self.selection.candidates.pop_front() else { return self.search() };
+        self.selection.selected = Some(plmn);
+        self.selection.phase = Phase::AwaitingCell;
+        self.update_restrictions();
+        self.requests.push_back(AsRequest::SelectPlmn(plmn));
+    }
+
+    fn search(&mut self) {
+        self.selection.phase = Phase::Searching;
+        self.requests.push_back(AsRequest::SearchPlmns);
+    }
+
+    fn last_registered_plmn(&self) -> Option<Plmn> {
+        self.registration.eps.last_visited_tai.map(|tai| tai.plmn)
+    }
+
+    fn are_equivalent(&self, a: Plmn, b: Plmn) -> bool {
+        a == b || [a, b].iter().all(|plmn| self.memory.equivalent_plmns.contains(plmn))
+    }
+
+    /// The lower, the sooner a PLMN is tried. `None` if the selection mode rules it out.
+    fn rank(&self, plmn: Plmn) -> Option<u8> {
+        let first = self.memory.manual_plmn.or(self.last_registered_plmn());
+        match first {
+            Some(first) if first == plmn => Some(1),
+            Some(first) if self.are_equivalent(first, plmn) => Some(2),
+            _ if self.memory.manual_plmn.is_some() => None,
+            _ if self.memory.usim.is_home(plmn) => Some(3),
+            _ => Some(4),
+        }
+    }
+
+    pub(super) fn on_available_plmns(&mut self, tais: &[Tai]) {
+        if self.selection.phase != Phase::Searching {
+            return;
+        }
+        let home_first =
+            self.selection.occasion.take_if(|occasion| *occasion == Occasion::HomeSearch).is_some();
+        let rank =
+            |plmn| if home_first && self.memory.usim.is_home(plmn) { Some(0) } else { self.rank(plmn) };
+        let mut plmns: Vec<Plmn> =
+            tais.iter().filter(|&&tai| self.may_camp_in(tai)).map(|tai| tai.plmn).collect();
+        plmns.retain(|&plmn| rank(plmn).is_some());
+        plmns.sort_by_key(|&plmn| rank(plmn));
+        plmns.dedup();
+        self.selection.candidates = plmns.into();
+        self.selection.search_pause =
+            LONGEST_SEARCH_PAUSE.min(self.selection.search_pause + SEARCH_PAUSE_STEP);
+        self.lose_service();
+    }
+
+    pub(super) fn on_no_suitable_cell(&mut self) {
+        if self.selection.has_service() {
+            self.lose_service();
+        }
+    }
+
+    fn lose_service(&mut self) {
+        self.selection.phase = Phase::NoService;
+        if self.selection.candidates.is_empty() && !self.selection.search_pause.is_zero() {
+            self.timers.start_for(Timer::Search, self.selection.search_pause);
+        }
+    }
+
+    pub(super) fn on_camped(&mut self, tai: Tai) {
+        if !self.selection.has_service() {
+            return;
+        }
+        if self.link == Link::Idle && !self.may_camp_in(tai) {
+            return self.lose_service();
+        }
+        let selection = &mut self.selection;
+        selection.phase = Phase::Camped(tai);
+        selection.selected = Some(tai.plmn);
+        selection.candidates.clear();
+        selection.search_pause = Duration::ZERO;
+        if self.memory.usim.is_home(tai.plmn) {
+            self.timers.stop(Timer::HomeSearch);
+        } else if !self.timers.is_running(Timer::HomeSearch) {
+            self.timers.start(Timer::HomeSearch);
+        }
+        match self.selection.last_tai.replace(tai) {
+            Some(old) if old != tai => {
+                self.on_new_tracking_area(tai, !self.are_equivalent(old.plmn, tai.plmn))
+            }
+            _ => {}
+        }
+    }
+
+    fn on_new_tracking_area(&mut self, tai: Tai, new_plmn: bool) {
+        let listed = self.registration.tai_list.contains(&tai);
+        // §5.2.2.3.3, §5.2.3.2.2, §5.2.3.2.7.
+        if self.state == State::Deregistered || !self.is_updated_in(tai) {
+            self.timers.stop_all(&[Timer::T3402, Timer::T3411]);
+            self.reset_attempt_counters();
+        }
+        if new_plmn {
+            self.timers.stop_all(&[Timer::T3325, Timer::T3346]);
+            self.registration.t3402 = None;
+        }
+        if !listed {
+            self.interrupt_detach();
+        }
+        match self.state {
+            // §5.5.1.2.6 e.
+            State::RegisteredInitiated => self.enter_deregistered(),
+            State::UpdateInitiated(_) => self.restart_update(),
+            State::ServiceRequestInitiated(_) if !listed => self.replace_service_request_by_update(),
+            State::Registered if !listed => self.timers.stop(Timer::T3440),
+            _ => {}
+        }
+    }
+
+    fn update_restrictions(&mut self) {
+        let Selection { selected, user_choice, .. } = self.selection;
+        let mut equivalent_plmns = self.memory.equivalent_plmns.clone();
+        equivalent_plmns.retain(|&plmn| {
+            selected.is_some_and(|selected| self.are_equivalent(selected, plmn))
+                && !self.is_plmn_forbidden(plmn)
+        });
+        let mut forbidden_tais = self.forbidden.areas_for_roaming();
+        forbidden_tais.retain(|tai| user_choice != Some(tai.plmn));
+        if changes(&mut self.selection.restrictions, (equivalent_plmns.clone(), forbidden_tais.clone())) {
+            self.requests.push_back(AsRequest::SetRestrictions { equivalent_plmns, forbidden_tais });
+        }
+    }
+
+    pub(super) fn update_paging_identities(&mut self) {
+        let reachable = self.state != State::Deregistered;
+        let imsi = reachable.then(|| self.memory.usim.imsi());
+        let s_tmsi = self.registration.eps.guti.filter(|_| reachable).map(|guti| guti.s_tmsi());
+        if changes(&mut self.selection.paging_identities, (imsi, s_tmsi)) {
+            self.requests.push_back(AsRequest::SetPagingIdentities { imsi, s_tmsi });
+        }
+    }
+}
+
+/// Stores `new`, and says whether that made a difference.
+fn changes<T: PartialEq>(slot: &mut Option<T>, new: T) -> bool {
+    let old = mem::take(slot);
+    Some(&*slot.insert(new)) != old.as_ref()
+}

@@ -1,0 +1,191 @@
+//! Tracking area updating: normal, periodic and combined (§5.5.3).
+
+use cellbench_nas::{
+    GprsTimer, MobileIdentity, TrackingAreaUpdateAccept, TrackingAreaUpdateComplete,
+    TrackingAreaUpdateReject, TrackingAreaUpdateRequest, UpdateResult, UpdateType,
+};
+use cellbench_types::{EstablishmentCause, Guti, Tai};
+
+use super::connection::Link;
+use super::registration::{Acceptance, MAX_ATTEMPTS};
+use super::rejection::{Procedure, Rejection, is_protocol_error};
+use super::timers::Timer;
+use super::{Nas, Power, State};
+use crate::usim::UpdateStatus;
+
+/// Why an update is due although the UE may be updated where it is (§5.5.3.2.2). A later one prevails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reason {
+    Periodic,
+    Other,
+    LoadBalancing,
+    Paging,
+}
+
+/// The update in progress.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Update {
+    update_type: UpdateType,
+    /// It started in idle mode without the "active" flag (§5.3.1.2.1 b).
+    expects_release: bool,
+}
+
+impl Update {
+    fn is_combined(self) -> bool {
+        matches!(self.update_type, UpdateType::Combined | UpdateType::CombinedWithImsiAttach)
+    }
+}
+
+impl Nas {
+    /// A new reason does not wait for the retry of an earlier one.
+    pub(super) fn request_update(&mut self, reason: Reason) {
+        self.pending_update = self.pending_update.max(Some(reason));
+        self.timers.stop_all(&[Timer::T3402, Timer::T3411]);
+    }
+
+    /// §5.3.5.
+    pub(super) fn on_t3412_expiry(&mut self) {
+        let out_of_coverage = !self.selection.has_service();
+        if out_of_coverage && self.registration.imsi_attached {
+            self.registration.set_cs_not_updated();
+            self.pending_update = self.pending_update.max(Some(Reason::Other));
+        }
+        self.pending_update.get_or_insert(Reason::Periodic);
+    }
+
+    pub(super) fn must_update(&self, tai: Tai) -> bool {
+        let backs_off = self.link == Link::Idle && self.timers.is_running(Timer::T3346);
+        (self.pending_update.is_some() || !self.is_updated_in(tai))
+            && self.power == Power::On
+            && !backs_off
+            && !self.timers.any_running(&[Timer::T3402, Timer::T3411, Timer::T3440])
+    }
+
+    /// §5.5.3.2.2, §5.5.3.3.2.
+    pub(super) fn start_update(&mut self) {
+        let Some(guti) = self.registration.eps.guti else {
+            // §5.3.8 b.
+            self.forget_registration(UpdateStatus::NotUpdated);
+            return self.start_retry_timer(0);
+        };
+        let paged = self.pending_update == Some(Reason::Paging);
+        let idle = self.link == Link::Idle;
+        let active_flag = paged || (idle && (self.has_uplink_pending() || self.pending_detach.is_some()));
+        let update = Update { update_type: self.update_type(), expects_release: idle && !active_flag };
+        let request = TrackingAreaUpdateRequest { active_flag, ..self.update_request(update, guti) };
+        self.enter(State::UpdateInitiated(update));
+        self.timers.start(Timer::T3430);
+        self.send_request(
+            request,
+            if paged { EstablishmentCause::MtAccess } else { EstablishmentCause::MoSignalling },
+        );
+        if paged {
+            self.pending_update = Some(Reason::Other);
+        }
+    }
+
+    fn update_type(&self) -> UpdateType {
+        let updated = self.selection.tai().is_some_and(|tai| self.is_updated_in(tai));
+        if updated && self.pending_update == Some(Reason::Periodic) {
+            UpdateType::Periodic
+        } else if !self.wants_combined() {
+            UpdateType::Ta
+        } else if self.registration.imsi_attached {
+            UpdateType::Combined
+        } else {
+            UpdateType::CombinedWithImsiAttach
+        }
+    }
+
+    /// §8.2.29 says which elements a periodic update leaves out.
+    fn update_request(&self, update: Update, guti: Guti) -> TrackingAreaUpdateRequest {
+        let in_full = update.update_type != UpdateType::Periodic;
+        TrackingAreaUpdateRequest {
+            ue_network_capability: in_full.then(|| self.network_capability()),
+            last_visited_tai: self.registration.eps.last_visited_tai,
+            bearer_context_status: Some(self.sessions.status()),
+            ms_network_capability: self.ms_network_capability().filter(|_| in_full),
+            old_lai: self.registration.cs.lai.filter(|_| update.is_combined()),
+            tmsi_status: self.registration.tmsi_status().filter(|_| update.is_combined()),
+            voice_domain_preference: self.voice_domain_preference(),
+            old_guti_type: self.old_guti_type(),
+            ..TrackingAreaUpdateRequest::new(update.update_type, self.security.ksi(), guti)
+        }
+    }
+
+    /// §5.5.3.2.4, §5.5.3.3.4.
+    pub(super) fn on_update_accept(&mut self, accept: &TrackingAreaUpdateAccept, update: Update) {
+        self.forget_challenge();
+        self.accept_registration(&Acceptance {
+            guti: accept.guti,
+            tai_list: accept.tai_list.as_ref(),
+            t3412: accept.t3412,
+            equivalent_plmns: accept.equivalent_plmns.as_deref(),
+        });
+        if accept.t3402.is_some() || update.update_type != UpdateType::Periodic {
+            self.registration.t3402 = accept.t3402.and_then(GprsTimer::duration);
+        }
+        if let Some(status) = accept.bearer_context_status {
+            self.sessions.retain(|ebi| status.is_active(ebi));
+        }
+        let la_updated = matches!(accept.result, UpdateResult::Combined | UpdateResult::CombinedWithIsr);
+        if la_updated && (update.is_combined() || self.registration.imsi_attached) {
+            self.accept_non_eps(accept.lai, accept.ms_identity.as_ref());
+        } else if update.is_combined() {
+            self.refuse_non_eps(accept.cause);
+        } else {
+            self.update_attempts = 0;
+        }
+        self.acknowledge_update(accept);
+        if update.expects_release && !self.user_plane.is_up() {
+            self.await_release();
+        }
+    }
+
+    /// Only a new GUTI or TMSI is acknowledged.
+    pub(super) fn acknowledge_update(&mut self, accept: &TrackingAreaUpdateAccept) {
+        if accept.guti.is_some() || matches!(accept.ms_identity, Some(MobileIdentity::Tmsi(_))) {
+            self.send(TrackingAreaUpdateComplete);
+        }
+    }
+
+    /// §5.5.3.2.5, §5.5.3.3.5.
+    pub(super) fn on_update_reject(
+        &mut self,
+        reject: &TrackingAreaUpdateReject,
+        protected: bool,
+        update: Update,
+    ) {
+        self.forget_challenge();
+        let rejection = Rejection { cause: reject.cause, t3346: reject.t3346, protected };
+        if !self.obey(Procedure::Update, rejection) {
+            if is_protocol_error(reject.cause) {
+                self.update_attempts = MAX_ATTEMPTS;
+            }
+            self.on_update_failure(update);
+        }
+    }
+
+    /// §5.5.3.2.6 b, c and d.
+    pub(super) fn on_update_failure(&mut self, update: Update) {
+        self.enter(State::Registered);
+        self.update_attempts = MAX_ATTEMPTS.min(self.update_attempts + 1);
+        let at_limit = self.update_attempts == MAX_ATTEMPTS;
+        if at_limit || !self.selection.last_tai().is_some_and(|tai| self.is_updated_in(tai)) {
+            self.registration.eps.status = UpdateStatus::NotUpdated;
+        }
+        if at_limit {
+            self.memory.equivalent_plmns.clear();
+        }
+        if update.is_combined() {
+            self.registration.fail_cs(self.update_attempts);
+        }
+        self.start_retry_timer(self.update_attempts);
+    }
+
+    /// §5.5.3.2.6 e.
+    pub(super) fn restart_update(&mut self) {
+        self.enter(State::Registered);
+        self.registration.eps.status = UpdateStatus::NotUpdated;
+    }
+}
