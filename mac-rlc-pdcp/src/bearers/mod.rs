@@ -25,9 +25,10 @@ pub enum Delivery {
         drb: u8,
         packet: Vec<u8>,
     },
-    /// A message on this SRB failed its integrity check and was discarded.
+    /// A message on this SRB failed its integrity check. It is for the log alone.
     IntegrityFailure {
         srb: u8,
+        message: Vec<u8>,
     },
 }
 
@@ -67,7 +68,9 @@ impl Bearer {
                     Some(Checked::Sound { sdu, protected }) => {
                         return Some(Delivery::Srb { srb: identity, message: sdu, protected });
                     }
-                    Some(Checked::Forged) => return Some(Delivery::IntegrityFailure { srb: identity }),
+                    Some(Checked::Forged(message)) => {
+                        return Some(Delivery::IntegrityFailure { srb: identity, message });
+                    }
                     None => tracing::warn!(srb = identity, "discarded a PDCP PDU too short for its MAC-I"),
                 },
                 Pdcp::Drb(drb) => match drb.poll_sdu() {
@@ -229,3 +232,6 @@ impl Bearers {
         self.bearers.iter().any(|bearer| bearer.rlc.has_failed())
     }
 }
+
+#[cfg(test)]
+mod tests;

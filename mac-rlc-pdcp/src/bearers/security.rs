@@ -18,7 +18,7 @@ pub(super) struct Security {
 /// What a received signalling message turned out to be.
 pub(super) enum Checked {
     Sound { sdu: Vec<u8>, protected: bool },
-    Forged,
+    Forged(Vec<u8>),
 }
 
 impl Security {
@@ -69,7 +69,7 @@ impl Security {
             Some(_) if self.awaits_response && pdu.is_unprotected() => {
                 Checked::Sound { sdu, protected: false }
             }
-            Some(_) => Checked::Forged,
+            Some(_) => Checked::Forged(sdu),
         })
     }
 }

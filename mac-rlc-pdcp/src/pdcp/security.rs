@@ -76,3 +76,67 @@ fn integrity_algorithm(eia: Eia) -> IntegrityAlgorithm {
         Eia::Eia3 => IntegrityAlgorithm::EIA3,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use oxirush_security::nas_eps::{KRrcEnc, KRrcInt, KUpEnc};
+
+    use super::*;
+
+    /// The published sets give the algorithm's key, and BEARER, which is the bearer's identity less one.
+    fn keys(key: &str, eea: Eea, eia: Eia) -> Keys {
+        let key = hex::decode(key).unwrap().try_into().unwrap();
+        Keys {
+            rrc_integrity: IntegrityContext::new(&KRrcInt::new(&key), integrity_algorithm(eia)),
+            rrc_ciphering: CipheringContext::new(&KRrcEnc::new(&[0; 16]), ciphering_algorithm(eea)),
+            user_ciphering: CipheringContext::new(&KUpEnc::new(&key), ciphering_algorithm(eea)),
+        }
+    }
+
+    fn input(count: u64, bearer: u8, direction: Direction) -> Input {
+        Input { count, bearer: RadioBearer::Drb(bearer + 1), direction }
+    }
+
+    /// The first 16 octets of a set of TS 35.218, TS 33.401 §C.1 and TS 35.223.
+    #[test]
+    fn ciphering_matches_the_published_sets() {
+        let shared = ("d3c5d592327fb11c4035c6680af8c6d1", "981ba6824c1bfb1ab485472029b71d80");
+        let zuc = ("173d14ba5003731d7a60049470f00a29", "6cf65340735552ab0c9752fa6f9025fe");
+        let downlink = input(0x398a_59b4, 0x15, Direction::Downlink);
+        for (eea, (key, plain), input, ciphered) in [
+            (Eea::Eea0, shared, downlink, shared.1),
+            (Eea::Eea1, shared, downlink, "5d5bfe75eb04f68ce0a12377ea00b37d"),
+            (Eea::Eea2, shared, downlink, "e9fed8a63d155304d71df20bf3e82214"),
+            (Eea::Eea3, zuc, input(0x6603_5492, 0x0f, Direction::Uplink), "a6c85fc66afb8533aafc2518dfe78494"),
+        ] {
+            let mut data = hex::decode(plain).unwrap();
+            keys(key, eea, Eia::Eia1).cipher(input, &mut data);
+            assert_eq!(hex::encode(data), ciphered, "{eea:?}");
+        }
+    }
+
+    /// TS 33.401 §C.4 set 1 and §C.2 set 2.
+    #[test]
+    fn eia1_and_eia2_match_the_published_sets() {
+        let snow = keys("2bd6459f82c5b300952c49104881ff48", Eea::Eea0, Eia::Eia1);
+        let message = hex::decode("3332346263393861373479").unwrap();
+        assert_eq!(
+            hex::encode(snow.mac_i(input(0x38a6_f056, 0x1f, Direction::Uplink), &message)),
+            "731f1165"
+        );
+        let aes = keys("d3c5d592327fb11c4035c6680af8c6d1", Eea::Eea0, Eia::Eia2);
+        let message = hex::decode("484583d5afe082ae").unwrap();
+        assert_eq!(
+            hex::encode(aes.mac_i(input(0x398a_59b4, 0x1a, Direction::Downlink), &message)),
+            "b93787e6"
+        );
+    }
+
+    /// TS 35.223 set 2. No set of EIA3 has whole octets, so this one goes to the algorithm by its length in bits.
+    #[test]
+    fn eia3_matches_the_published_set() {
+        let zuc = keys("47054125561eb2dda94059da05097850", Eea::Eea0, Eia::Eia3);
+        let (count, bearer, direction) = input(0x561e_b2dd, 0x14, Direction::Uplink).parameters();
+        assert_eq!(zuc.rrc_integrity.mac_bits(count, bearer, direction, &[0; 12], 90).unwrap(), 0x6719_a088);
+    }
+}

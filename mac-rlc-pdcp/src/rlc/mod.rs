@@ -109,3 +109,6 @@ impl Rlc {
         either_mode!(self, entity => entity.flush())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -138,3 +138,6 @@ impl UeMac {
         (self.physical.scheduling_request, self.physical.cqi) = (None, None);
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -126,6 +126,6 @@ impl RandomAccess {
         let backoff = if self.is_contention_free() { 0 } else { rng.u16(..=self.backoff) };
         self.state = State::Waiting { from: tti + backoff.into() };
         self.failures = self.failures.saturating_add(1);
-        self.failures == self.rach.preamble_trans_max.into()
+        self.failures == u16::from(self.rach.preamble_trans_max)
     }
 }

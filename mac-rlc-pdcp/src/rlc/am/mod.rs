@@ -73,3 +73,6 @@ impl Am {
         self.receiver.flush()
     }
 }
+
+#[cfg(test)]
+mod tests;
