@@ -95,8 +95,10 @@ fn plain(direction: Direction, bytes: &[u8]) -> Result<Object, Error> {
         Protocol::Emm | Protocol::Esm => {
             eps(direction, protocol, bytes).map_err(|cause| Error::Decode { message: name, cause })?
         }
-        Protocol::Gmm => body(),
-        Protocol::TestControl => test_loop(bytes)?.into_iter().chain(body()).collect(),
+        Protocol::TestControl if direction == Direction::Downlink => {
+            test_loop(bytes)?.into_iter().chain(body()).collect()
+        }
+        Protocol::Gmm | Protocol::TestControl => body(),
     });
     Ok(fields)
 }
