@@ -119,6 +119,8 @@ pub enum Event {
         id: ConnectionId,
         event: ConnectionEvent,
     },
+    /// A command could not be carried out, or the cell broke. It is never the UE's fault.
+    Fault(String),
 }
 
 #[derive(Clone, Debug)]

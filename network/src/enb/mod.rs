@@ -1,12 +1,20 @@
 //! All cells of one sample stream, from the PHY up to PDCP.
 
+mod cell;
+mod connection;
+mod front_end;
 mod interface;
 
 use std::collections::VecDeque;
 
+use cellbench_phy::lte::downlink::Modulator;
+use cellbench_phy::lte::uplink::Spectrum;
 use cellbench_types::{AirTime, Dbm, StreamFormat};
-pub use interface::*;
 use num_complex::Complex32;
+
+use self::cell::{Cell, Cells};
+use self::connection::Connections;
+pub use self::interface::*;
 
 /// The downlink subframe that may depend on uplink subframe n is n + `LEAD`.
 pub const LEAD: u64 = 4;
@@ -19,29 +27,151 @@ pub struct Scale {
     pub uplink_full_scale: Option<Dbm>,
 }
 
+type Fault = Box<dyn std::error::Error>;
+
+/// The events that await the control path.
+#[derive(Default)]
+struct Events(VecDeque<TimedEvent>);
+
+impl Events {
+    fn push(&mut self, at: AirTime, cell: CellId, event: Event) {
+        self.0.push_back(TimedEvent { at, cell, event });
+    }
+
+    fn check<T>(&mut self, at: AirTime, cell: CellId, result: Result<T, Fault>) -> Option<T> {
+        result.map_err(|fault| self.push(at, cell, Event::Fault(fault.to_string()))).ok()
+    }
+}
+
+/// `transmit` and `receive` are each called once for every subframe, in the order receive(n), transmit(n + [`LEAD`]),
+/// receive(n + 1), and so on.
 pub struct Enb {
+    format: StreamFormat,
+    scale: Scale,
+    cells: Cells,
+    connections: Connections,
+    modulator: Modulator,
+    /// None if the format is impossible. Then no cell can be configured either, and that says why.
+    spectrum: Option<Spectrum>,
+    /// In the order in which they apply.
     commands: VecDeque<TimedCommand>,
-    events: VecDeque<TimedEvent>,
+    next_transmission: AirTime,
+    events: Events,
 }
 
 impl Enb {
-    pub fn new(_format: StreamFormat, _scale: Scale) -> Self {
-        Self { commands: VecDeque::new(), events: VecDeque::new() }
+    pub fn new(format: StreamFormat, scale: Scale) -> Self {
+        Self {
+            format,
+            scale,
+            cells: Cells::default(),
+            connections: Connections::default(),
+            modulator: Modulator::new(format.fft_size),
+            spectrum: Spectrum::new(format.fft_size).ok(),
+            commands: VecDeque::new(),
+            next_transmission: AirTime::ZERO,
+            events: Events::default(),
+        }
     }
 
     pub fn handle_command(&mut self, command: TimedCommand) {
-        self.commands.push_back(command);
+        let at = command.at.max(self.next_transmission);
+        let place = self.commands.partition_point(|earlier| earlier.at <= at);
+        self.commands.insert(place, TimedCommand { at, ..command });
     }
 
+    /// Downlink events are known `LEAD` subframes sooner than uplink events, so the two are not in order of time.
     pub fn poll_event(&mut self) -> Option<TimedEvent> {
-        self.events.pop_front()
+        self.events.0.pop_front()
     }
 
-    pub fn transmit(&mut self, _at: AirTime, _samples: Option<&mut [Complex32]>) {}
+    /// Overwrites `samples` with the subframe. Without them all is the same, but no signal is computed.
+    pub fn transmit(&mut self, at: AirTime, samples: Option<&mut [Complex32]>) {
+        self.next_transmission = at.next();
+        while let Some(due) = self.commands.pop_front_if(|command| command.at <= at) {
+            self.apply(at, due.command);
+        }
+        self.connections.tick(at, &mut self.cells, &mut self.events);
+        for cell in self.cells.on_air_mut() {
+            let scheduled = cell.schedule(at, &mut self.connections, samples.is_some(), &mut self.events);
+            self.events.check(at, cell.id(), scheduled);
+        }
+        self.relay_indications(at);
 
-    pub fn listens(&self, _at: AirTime) -> bool {
-        false
+        if let Some(samples) = samples
+            && let Err(error) =
+                self.modulator.modulate(self.cells.on_air().filter_map(Cell::carrier), samples)
+        {
+            self.fault_on_air(at, &error);
+        }
     }
 
-    pub fn receive(&mut self, _at: AirTime, _samples: Option<&[Complex32]>) {}
+    /// Whether `receive` has use for the samples of this subframe.
+    pub fn listens(&self, at: AirTime) -> bool {
+        self.cells.on_air().any(|cell| cell.expects_preamble(at) || cell.expects_channels(at))
+    }
+
+    /// Without samples, nothing is heard.
+    pub fn receive(&mut self, at: AirTime, samples: Option<&[Complex32]>) {
+        let mut loaded = false;
+        if let (Some(samples), Some(spectrum)) = (samples, &mut self.spectrum)
+            && self.cells.on_air().any(|cell| cell.expects_channels(at))
+        {
+            loaded = spectrum.load(samples).map_err(|error| self.fault_on_air(at, &error)).is_ok();
+        }
+        for cell in self.cells.on_air_mut() {
+            let preambles = cell.receive_preambles(at, samples, &mut self.events);
+            self.events.check(at, cell.id(), preambles);
+            let channels = cell.receive_channels(at, self.spectrum.as_ref().filter(|_| loaded));
+            self.events.check(at, cell.id(), channels);
+        }
+        self.relay_indications(at);
+    }
+
+    fn fault_on_air(&mut self, at: AirTime, error: &dyn std::error::Error) {
+        for cell in self.cells.on_air() {
+            self.events.push(at, cell.id(), Event::Fault(error.to_string()));
+        }
+    }
+
+    fn relay_indications(&mut self, at: AirTime) {
+        while let Some((cell, tti, indication)) = self.cells.poll_indication(at) {
+            self.connections.handle_indication(
+                at,
+                (cell, tti),
+                indication,
+                &mut self.cells,
+                &mut self.events,
+            );
+        }
+    }
+
+    fn apply(&mut self, at: AirTime, command: Command) {
+        let (cell, result) = match command {
+            Command::Configure { cell, config } => (cell, self.configure(at, cell, &config)),
+            Command::SetLevel { cell, level } => (cell, self.set_level(at, cell, level)),
+            Command::Page { cell, ue_id, message } => {
+                (cell, self.cells.get_mut(cell).and_then(|cell| cell.page(at, ue_id, &message)))
+            }
+            Command::Connection { id, command } => {
+                return self.connections.handle_command(at, id, command, &mut self.cells, &mut self.events);
+            }
+        };
+        self.events.check(at, cell, result);
+    }
+
+    fn configure(&mut self, at: AirTime, id: CellId, config: &CellConfig) -> Result<(), Fault> {
+        self.cells.remove(id);
+        self.connections.handle_cell_gone(at, id, &mut self.cells, &mut self.events);
+        self.cells.insert(Cell::new(id, config, self.format)?);
+        Ok(())
+    }
+
+    fn set_level(&mut self, at: AirTime, id: CellId, level: Option<Dbm>) -> Result<(), Fault> {
+        self.cells.get_mut(id)?.set_level(level, self.scale);
+        if level.is_none() {
+            self.connections.handle_cell_gone(at, id, &mut self.cells, &mut self.events);
+        }
+        Ok(())
+    }
 }

@@ -49,13 +49,13 @@ pub trait LogicalChannels {
 
 /// The receivers, with one subframe of the uplink in them.
 pub trait UplinkPhy {
-    /// `block` has the size of the transport block, and holds it if it was decoded.
+    /// `block` receives the transport block if that is decoded.
     fn pusch(
         &mut self,
         params: &PuschParams,
         uci: UciSizes,
         soft: &mut SoftBuffer,
-        block: &mut [u8],
+        block: &mut Vec<u8>,
     ) -> PuschResult;
 
     fn pucch(&mut self, params: PucchParams, uci: UciSizes) -> Option<PucchResult>;

@@ -241,7 +241,6 @@ impl Uplink {
             beta_offsets,
             ..PuschParams::new(rnti, prb_start, n_prb, block.mcs)
         };
-        bytes.resize(block.bytes(), 0);
         // Msg3 carries no control information (TS 36.213 §7.2.2, §10.1).
         let result = phy.pusch(
             &params,
