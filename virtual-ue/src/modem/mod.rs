@@ -33,13 +33,13 @@ pub(crate) struct Modem {
 }
 
 impl Modem {
-    /// With power and a USIM, so it starts by itself.
+    /// With power and a USIM, but switched off. When power is applied later, it starts by itself.
     pub(crate) fn new(config: &UeConfig, seed: u64) -> Self {
         Self {
             profile: config.profile,
             nas: Nas::new(config.profile, Memory::new(config), seed),
             port: Some(AtPort::new()),
-            functionality: FULL_FUNCTIONALITY,
+            functionality: 0,
             awaits_switch_off: false,
             inbox: VecDeque::new(),
             now: AirTime::ZERO,

@@ -70,7 +70,7 @@ impl Network {
             capability: UeSecurityCapability(Vec::new()),
             sqn: 0,
         };
-        network.at("ATE0");
+        network.at("ATE0+CFUN=1");
         network
     }
 
