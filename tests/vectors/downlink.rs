@@ -1,6 +1,7 @@
 //! The `dl` vectors: one subframe each, through the transmitter and the receiver.
 
 use cellbench_phy::lte::downlink::*;
+use cellbench_phy::lte::transport::SoftBuffer;
 use cellbench_types::lte::{PhichConfig, PhichResource, PhysicalCell};
 use cellbench_types::{Bandwidth, Pci, Rnti, Tti};
 use num_complex::Complex32;
@@ -162,8 +163,11 @@ fn downlink_assignments_mean_what_the_vectors_say() {
         let Dci::Downlink(assignment) = vector.pdcch(dci).dci else { panic!("not a downlink assignment") };
         assert_eq!((assignment.mcs, params.rv, params.tbs_bits), (fields.mcs, fields.rv, fields.tbs_bits));
         if !params.rnti.is_common() {
-            let sent = [assignment.ndi.into(), assignment.harq_process, assignment.tpc];
-            assert_eq!(sent.map(Some), [fields.ndi, fields.harq, fields.tpc]);
+            assert_eq!([assignment.ndi.into(), assignment.harq_process].map(Some), [fields.ndi, fields.harq]);
+        }
+        // The listed bits of format 1A have a TPC field of zero, whatever `tpc` says.
+        if Dci::Downlink(assignment).format() == DciFormat::Format1 {
+            assert_eq!(Some(assignment.tpc), fields.tpc);
         }
         assert_eq!(params.prbs[0].iter().collect::<Vec<_>>(), fields.pdsch_prbs);
         let elements = pdsch_elements(&vector.cell(), vector.subframe, vector.cfi, params.prbs);
@@ -185,5 +189,42 @@ fn the_transmitter_reproduces_the_one_port_vectors() {
         let error = relative_error(&samples, reference);
         // The PSS of the vectors is rounded to about 1e-4.
         assert!(error < 1e-3, "the samples differ by {error} of the RMS value");
+    });
+}
+
+/// Sums the ports, each through a path with its own gain and its own delay in samples.
+fn through_channel(ports: &[Vec<Complex32>], paths: [(Complex32, usize); 2]) -> Vec<Complex32> {
+    let mut sum = vec![Complex32::ZERO; ports[0].len()];
+    for (samples, (gain, delay)) in ports.iter().zip(paths) {
+        sum[delay..].iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample * gain);
+    }
+    sum
+}
+
+fn assert_received(vector: &Vector, samples: &[Complex32]) {
+    let (cell, mut sent) = (vector.cell(), vector.subframe());
+    if vector.subframe == 0 {
+        let mib = MibReader::new(vector.fft_size, cell.pci).read(samples, 0, 0.0);
+        assert_eq!(mib, Ok(Some(Mib { cell, sfn: vector.sfn })));
+    }
+    let mut receiver = Receiver::new(vector.fft_size, &cell).unwrap();
+    let mut reception = receiver.receive(samples, vector.subframe, 0.0).unwrap();
+    assert_eq!(reception.cfi(), vector.cfi);
+    for phich in &sent.phichs {
+        assert_eq!(reception.phich(phich.index), phich.ack, "{phich:?}");
+    }
+    sent.pdcchs.sort_by_key(|pdcch| pdcch.location.first);
+    assert_eq!(reception.pdcchs(&[Rnti(vector.rnti)]), sent.pdcchs);
+    for Pdsch { params, payload } in &sent.pdschs {
+        assert!(reception.pdsch(params, &mut SoftBuffer::new()) == Some(payload), "the PDSCH is not decoded");
+    }
+}
+
+#[test]
+fn the_receiver_decodes_every_vector() {
+    check_vectors("dl", |vector: &Vector, files| {
+        let faint = |re, im, delay| (Complex32::new(re, im) * 1e-5, delay * vector.fft_size / 128);
+        assert_received(vector, &through_channel(files, [(Complex32::ONE, 0); 2]));
+        assert_received(vector, &through_channel(files, [faint(0.3, -0.5, 2), faint(-0.9, -0.1, 3)]));
     });
 }

@@ -2,7 +2,9 @@
 //!
 //! `CELLBENCH_VECTORS` names the folder that holds `manifest.json`.
 
+mod captures;
 mod downlink;
+mod uplink;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};

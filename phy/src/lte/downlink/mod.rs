@@ -11,6 +11,7 @@ mod mib;
 mod peak;
 mod receive;
 mod search;
+mod smoothing;
 mod subframe;
 mod sync;
 #[cfg(test)]

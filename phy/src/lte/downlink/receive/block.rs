@@ -54,3 +54,20 @@ fn evidence(soft: &[Llr], coded: &[u8]) -> f32 {
     let scale = 2.0 * mean.max(0.0) / (variance + 1.0);
     aligned().map(|x| 1.0 - (-scale * x).exp().ln_1p() / LN_2).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn random_bits_fail_even_with_every_crc_mask_allowed() {
+        let (mut decoder, mut rng) = (BlockDecoder::new(), fastrand::Rng::with_seed(1));
+        let passes = |&trial: &usize| {
+            let spread = if trial % 8 < 4 { 0 } else { 100 };
+            let llr = |_| (100 + rng.i16(-spread..=spread)) * if rng.bool() { 1 } else { -1 };
+            let soft: Vec<_> = (0..72 << (trial % 4)).map(llr).collect();
+            decoder.decode(&soft, 25, |_| true).is_some()
+        };
+        assert!((0..20_000).filter(passes).count() <= 5);
+    }
+}

@@ -11,12 +11,12 @@ use cellbench_types::{Pci, SUBCARRIER_SPACING_HZ};
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::smoothing::Smoother;
 use crate::coding::{Llr, Modulation};
 use crate::lte::downlink::crs::Crs;
 use crate::lte::downlink::grid::{Element, Grid, bin, fill_delay, fill_tone};
 use crate::lte::downlink::layout::{CRS_SYMBOLS, SYMBOLS, crs_offset};
 use crate::lte::downlink::peak::{peak_offset, strongest};
+use crate::lte::downlink::smoothing::Smoother;
 
 const SLOT_S: f32 = 0.0005;
 /// Noise alone lifts the strongest path this far above the noise about once in ten thousand subframes.

@@ -5,7 +5,6 @@ mod channel;
 pub(super) mod demodulator;
 mod pbch;
 mod pdcch;
-mod smoothing;
 
 use std::ops::Range;
 

@@ -12,13 +12,13 @@ use crate::lte::downlink::crs::Crs;
 use crate::lte::downlink::grid::phasor;
 use crate::lte::downlink::layout::{CENTRE_SUBCARRIERS, CRS_SYMBOLS, PSS_SYMBOL, SSS_SYMBOL, crs_offset};
 use crate::lte::downlink::peak::{peak_offset, strongest};
+use crate::lte::downlink::smoothing::Smoother;
 use crate::lte::downlink::sync::{self, SYNC_GUARD};
 
 const PILOTS: usize = CENTRE_SUBCARRIERS / 6;
 /// The coherent sum must be this far above the noise for each radio frame, since other cells' signals repeat with it.
 const THRESHOLD_PER_FRAME: f32 = 20.0;
-/// The reference signals look almost the same 4 kHz away.
-const FREQUENCY_REACH_HZ: f64 = 3000.0;
+const SLOT_RATE_HZ: f64 = 2000.0;
 
 /// The channel in one symbol with reference signals.
 struct Row {
@@ -41,14 +41,22 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    pub(super) fn confirm(signal: &mut Narrowband, pci: Pci, alignment: Alignment) -> Option<Self> {
+    /// The cell's frequency may be up to `reach_hz` from that of `alignment`.
+    pub(super) fn confirm(
+        signal: &mut Narrowband,
+        pci: Pci,
+        alignment: Alignment,
+        reach_hz: f64,
+    ) -> Option<Self> {
         let crs = Crs::new(pci, Bandwidth::N6);
         let mut cell = Self { pci, alignment, rsrp: 0.0, response: [Complex32::ZERO; 2 * PILOTS], crs };
-        let threshold = THRESHOLD_PER_FRAME * signal.samples().len().div_ceil(FRAME) as f32;
-        let step_hz = RATE_HZ / signal.samples().len() as f64 / 2.0;
+        let frames = signal.samples().len().div_ceil(FRAME) as f32;
+        let threshold = THRESHOLD_PER_FRAME * frames;
+        // The sum is almost as high 4 kHz from the truth. On a grid that divides the slot rate, both peaks lose the same.
+        let step_hz = SLOT_RATE_HZ / (2.0 * SLOT_RATE_HZ * signal.samples().len() as f64 / RATE_HZ).ceil();
         // Timing and frequency are rough at first, which may cost half of the sum.
         for (reach_hz, step_hz, threshold) in
-            [(FREQUENCY_REACH_HZ, step_hz, threshold / 2.0), (step_hz, step_hz / 8.0, threshold)]
+            [(reach_hz, step_hz, threshold / 2.0), (step_hz, step_hz / 8.0, threshold)]
         {
             let (hz, prominence) = strongest_tone(&cell.rows(signal), reach_hz, step_hz);
             if prominence.is_nan() || prominence < threshold {
@@ -58,7 +66,9 @@ impl Cell {
             cell.measure(signal);
             cell.alignment.frame_start += cell.delay();
         }
-        cell.measure(signal);
+        // Unsmoothed, the response would hold some of the weaker cells, and cancelling would take that from them.
+        let variance = cell.measure(signal) * frames;
+        cell.rsrp = Smoother::new(2 * PILOTS).smooth(&mut cell.response, variance);
         (cell.rsrp > 0.0).then_some(cell)
     }
 
@@ -83,19 +93,20 @@ impl Cell {
         rows
     }
 
-    /// The mean over time on each subcarrier gives the response; its scatter gives the noise to take off the power.
-    fn measure(&mut self, signal: &mut Narrowband) {
+    /// Sets the response to the mean over time on each subcarrier, and returns the variance of its error.
+    fn measure(&mut self, signal: &mut Narrowband) -> f32 {
         let rows = self.rows(signal);
-        self.rsrp = 0.0;
+        let mut variance = 0.0;
         for (j, response) in self.response.iter_mut().enumerate() {
             let pilots =
                 rows.iter().filter(|row| row.comb == j % 2).map(|row| (row.pilots[j / 2], row.weight));
             let total: f32 = pilots.clone().map(|(_, weight)| weight).sum();
             *response = pilots.clone().map(|(pilot, weight)| pilot * weight).sum::<Complex32>() / total;
-            let noise: f32 =
-                pilots.map(|(pilot, weight)| ((pilot - *response) * (weight / total)).norm_sqr()).sum();
-            self.rsrp += (response.norm_sqr() - noise) / (2 * PILOTS) as f32;
+            variance += pilots
+                .map(|(pilot, weight)| ((pilot - *response) * (weight / total)).norm_sqr())
+                .sum::<f32>();
         }
+        variance / (2 * PILOTS) as f32
     }
 
     /// In narrow samples, from the phase between the halves of the band.

@@ -31,7 +31,7 @@ pub(super) struct Alignment {
 #[derive(Clone, Copy)]
 pub(super) struct Place {
     pub(super) subframe: u8,
-    pub(super) symbol: usize,
+    symbol: usize,
     /// The first sample after the prefix.
     pub(super) start: usize,
 }

@@ -83,7 +83,7 @@ fn retransmissions_are_combined() {
 
 #[test]
 fn noise_and_the_grants_of_others_give_no_dci() {
-    // So many identities that the CRC alone would let about a hundred through.
+    // So many identities that the CRC alone would let some through.
     let rntis: Vec<_> = (0x100..0x100 + 2000).map(Rnti).collect();
     for noise_dbm in [-70.0, -85.0, -120.0] {
         let station = loaded(1, Bandwidth::N6, -85.0, 0, UE);

@@ -61,13 +61,22 @@ fn a_weak_cell_is_found_at_any_distance_in_time() {
 }
 
 #[test]
-fn equal_cells_and_a_cell_under_a_busy_one_are_found() {
-    for (seed, (level, load)) in [(-85.0, None), (-93.0, Some((9, UE)))].into_iter().enumerate() {
-        for first_tti in [0, 3] {
-            let first = Station { load, ..Station::new(1, Bandwidth::N6, -85.0) };
-            let second = Station { first_tti, ..Station::new(4, Bandwidth::N6, level) };
-            assert_found(&mut Air::new(128, &[first, second], -115.0, seed as u64), Some(&[CENTRE]), 1.2);
-        }
+fn equal_cells_that_share_a_pss_are_told_apart() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for seed in 0..60 {
+        let stations = [0..84, 84..168].map(|groups| Station::new(3 * rng.u16(groups), Bandwidth::N6, -85.0));
+        let mut air = Air::new(128, &stations, -115.0, seed);
+        air.frequency_error_hz = rng.f64() * 8000.0 - 4000.0;
+        assert_found(&mut air, Some(&[CENTRE]), 1.0);
+    }
+}
+
+#[test]
+fn a_cell_is_found_8_db_under_a_busy_one() {
+    for first_tti in [0, 3] {
+        let busy = Station { load: Some((9, UE)), ..Station::new(1, Bandwidth::N6, -85.0) };
+        let weak = Station { first_tti, ..Station::new(4, Bandwidth::N6, -93.0) };
+        assert_found(&mut Air::new(128, &[busy, weak], -115.0, 1), Some(&[CENTRE]), 1.2);
     }
 }
 
