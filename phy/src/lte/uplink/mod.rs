@@ -11,6 +11,8 @@ mod receiver;
 mod sc_fdma;
 mod schedule;
 mod sequence;
+#[cfg(test)]
+mod tests;
 mod transmitter;
 
 pub use params::*;

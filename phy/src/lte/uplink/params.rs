@@ -234,6 +234,9 @@ pub struct Measurement {
     /// Positive if the signal was late.
     pub timing_offset_us: f32,
     pub frequency_error_hz: f32,
+    /// The UE used the last symbol although it is reserved for sounding, as srsUE does unless it sounds
+    /// itself. That breaks TS 36.213 §8.2; the signal was received as it was sent.
+    pub ignored_sounding: bool,
 }
 
 impl Measurement {
@@ -244,7 +247,13 @@ impl Measurement {
     pub(super) fn new(signal: f32, noise: f32, timing_offset_us: f32, frequency_error_hz: f32) -> Self {
         let signal = signal.max(f32::MIN_POSITIVE);
         let sinr_db = decibels(signal / noise.max(Self::LEAST_NOISE * signal));
-        Self { sinr_db, power_per_prb: 12.0 * signal, timing_offset_us, frequency_error_hz }
+        Self {
+            sinr_db,
+            power_per_prb: 12.0 * signal,
+            timing_offset_us,
+            frequency_error_hz,
+            ignored_sounding: false,
+        }
     }
 }
 

@@ -118,6 +118,11 @@ const SRS_SUBFRAMES: [(u8, &[u8]); 15] = [
 ];
 
 impl UplinkCell {
+    pub(super) fn without_sounding(mut self) -> Self {
+        self.common.srs = None;
+        self
+    }
+
     /// Whether the cell reserves the last symbol of `tti` for sounding.
     pub fn is_srs_subframe(&self, tti: Tti) -> bool {
         self.common

@@ -19,6 +19,8 @@ const TIMINGS: usize = 11;
 const TIMING_STEP: f32 = 0.125;
 /// With the logarithm of the number of messages added, this makes about 2 false alarms in 10^5 tests.
 const THRESHOLD: f32 = 15.0;
+/// How much better the normal form must fit to be believed where the shortened one is due.
+const NORMAL_FORM_MARGIN_DB: f32 = 3.0;
 
 type Ramp = [Complex32; 12];
 
@@ -90,6 +92,18 @@ pub(in crate::lte::uplink) fn detect(
     sequences: &Sequences,
     grid: Grid,
 ) -> Option<PucchResult> {
+    let result = detect_form(pucch, sequences, grid)?;
+    if pucch.shortened
+        && let Some(mut normal) = detect_form(&Pucch { shortened: false, ..*pucch }, sequences, grid)
+        && normal.measurement.sinr_db > result.measurement.sinr_db + NORMAL_FORM_MARGIN_DB
+    {
+        normal.measurement.ignored_sounding = true;
+        return Some(normal);
+    }
+    Some(result)
+}
+
+fn detect_form(pucch: &Pucch, sequences: &Sequences, grid: Grid) -> Option<PucchResult> {
     let received = Despread::new(pucch, sequences, grid);
     let sums = RAMPS.each_ref().map(|ramp| received.sums(ramp));
     let sizes = pucch.sizes;

@@ -37,6 +37,7 @@ struct Code {
 }
 
 /// One PUCCH in one subframe.
+#[derive(Clone, Copy)]
 pub(super) struct Pucch {
     tti: Tti,
     sizes: UciSizes,

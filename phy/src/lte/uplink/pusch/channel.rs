@@ -32,6 +32,15 @@ pub(super) struct Channel<'a> {
 }
 
 impl Channel<'_> {
+    /// Whether the energy of `symbol` is far likelier with the signal than with noise alone.
+    pub(super) fn is_surely_in(&self, symbol: &[Complex32]) -> bool {
+        const LOG_LIKELIHOOD_RATIO: f32 = 15.0;
+        let width = symbol.len() as f32;
+        let snr = energy(self.gains) / width / self.noise;
+        let level = energy(symbol) / width / self.noise;
+        level > 1.0 + 0.5 * snr && width * (level * snr / (1.0 + snr) - snr.ln_1p()) > LOG_LIKELIHOOD_RATIO
+    }
+
     /// What undoes the frequency error in `symbol`.
     pub(super) fn derotation(&self, symbol: usize) -> Complex32 {
         Complex32::cis(self.radians_per_symbol * (REFERENCE_SYMBOLS[0] as f32 - symbol as f32))

@@ -2,7 +2,7 @@
 
 use num_complex::Complex32;
 
-use super::Layout;
+use super::layout::Layout;
 use crate::coding::Llr;
 use crate::coding::block::CODE_32;
 use crate::coding::convolutional::{self, Viterbi};

@@ -6,11 +6,12 @@ use rustfft::{FftDirection, FftPlanner};
 
 use super::channel::{Channel, Estimator};
 use super::control::{CornerCode, decode_cqi};
-use super::{DATA_SYMBOLS, Layout, REFERENCE_SYMBOLS, Transforms, Way, capacity};
+use super::layout::{Layout, Way};
+use super::{DATA_SYMBOLS, REFERENCE_SYMBOLS, Transforms, capacity};
 use crate::coding::convolutional::Viterbi;
 use crate::coding::{Llr, vectorised};
 use crate::lte::transport::{Decoder, SoftBuffer};
-use crate::lte::uplink::sc_fdma::Grid;
+use crate::lte::uplink::sc_fdma::{Grid, SYMBOLS};
 use crate::lte::uplink::sequence::Sequences;
 use crate::lte::uplink::{
     Measurement, PuschOutcome, PuschParams, PuschResult, Uci, UciBits, UciSizes, UplinkCell, UplinkError,
@@ -61,18 +62,19 @@ impl PuschDecoder {
         buffer: &mut SoftBuffer,
         payload: &mut Vec<u8>,
     ) -> Result<PuschResult, UplinkError> {
-        let layout = Layout::new(&self.cell, expected.tti, expected.params, expected.uci)?;
+        let layout_in = |cell: UplinkCell| Layout::new(&cell, expected.tti, expected.params, expected.uci);
+        let mut layout = layout_in(self.cell)?;
         payload.clear();
         if expected.params.first.is_none() {
             buffer.clear();
         }
         let Some((snr, measurement)) = self.equalise(sequences, grid, expected, &layout) else {
-            return Ok(PuschResult {
-                outcome: PuschOutcome::Dtx,
-                uci: Uci::default(),
-                measurement: Measurement::default(),
-            });
+            let (uci, measurement) = Default::default();
+            return Ok(PuschResult { outcome: PuschOutcome::Dtx, uci, measurement });
         };
+        if measurement.ignored_sounding {
+            layout = layout_in(self.cell.without_sounding())?;
+        }
         let (ack, ri) = self.decode_ack_and_ri(&layout, expected.uci, snr);
         self.demap(&layout, snr, !ack.is_empty());
 
@@ -89,7 +91,8 @@ impl PuschDecoder {
         Ok(PuschResult { outcome, uci: Uci { ack, ri, cqi }, measurement })
     }
 
-    /// Fills `symbols` with unbiased modulation symbols, and returns their SNR. `None` is DTX.
+    /// Fills `symbols` with the unbiased modulation symbols of all 12 columns, and returns their SNR.
+    /// `None` is DTX.
     fn equalise(
         &mut self,
         sequences: &Sequences,
@@ -106,10 +109,15 @@ impl PuschDecoder {
             pilots.iter_mut().zip(&*sent).for_each(|(pilot, sent)| *pilot *= sent.conj());
         }
         let mut channel = self.estimator.estimate(pilots, grid.spill())?;
+        if layout.is_shortened() {
+            let last = &mut self.symbols[..width];
+            grid.read(SYMBOLS - 1, prb, last);
+            channel.measurement.ignored_sounding = channel.is_surely_in(last);
+        }
         let snr = into_mmse_weights(&mut channel);
 
         let deprecoder = self.deprecoders.for_width(width);
-        for (column, symbol) in self.symbols[..layout.cells()].chunks_exact_mut(width).zip(DATA_SYMBOLS) {
+        for (column, symbol) in self.symbols.chunks_exact_mut(width).zip(DATA_SYMBOLS) {
             grid.read(symbol, prb, column);
             let (weights, turn) = (&*channel.gains, channel.derotation(symbol));
             vectorised! {

@@ -5,7 +5,8 @@ use num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
 use super::control::{CornerCode, encode_cqi};
-use super::{DATA_SYMBOLS, Layout, REFERENCE_SYMBOLS, Transforms, Way, capacity};
+use super::layout::{Layout, Way};
+use super::{DATA_SYMBOLS, REFERENCE_SYMBOLS, Transforms, capacity};
 use crate::lte::transport::Encoder;
 use crate::lte::uplink::sc_fdma::SYMBOLS;
 use crate::lte::uplink::sequence::Sequences;
