@@ -3,4 +3,4 @@
 pub mod coding;
 pub mod lte;
 pub mod speed;
-mod testing;
+mod synthetic;

@@ -69,7 +69,7 @@ fn hadamard(values: &mut [i32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::random_bits;
+    use crate::synthetic::random_bits;
 
     /// At their longest messages the two codes have minimum distances of 10 and 4.
     #[test]

@@ -193,7 +193,7 @@ fn step(before: &[i16; STATES], received: [i16; 3]) -> [i16; STATES] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{random_bits, received};
+    use crate::synthetic::{random_bits, received};
 
     /// Sends a random message, and returns its reliability if it came through.
     fn trial(rng: &mut fastrand::Rng, length: usize, e: usize, snr_db: f32) -> Option<Reliability> {

@@ -77,7 +77,7 @@ const fn shift(register: u32, polynomial: u32) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{random_bits, random_bytes};
+    use crate::synthetic::{random_bits, random_bytes};
 
     static ALL: [&Crc; 4] = [&CRC24A, &CRC24B, &CRC16, &CRC8];
 

@@ -17,6 +17,17 @@ static X2_STARTS: [u128; 31] = {
     starts
 };
 
+/// The bits of each byte, least significant first, as 0 or −1.
+static MASKS: [[i8; 8]; 256] = {
+    let mut masks = [[0; 8]; 256];
+    let mut i = 0;
+    while i < 8 * 256 {
+        masks[i / 8][i % 8] = -(((i / 8) >> (i % 8) & 1) as i8);
+        i += 1;
+    }
+    masks
+};
+
 /// The 128 bits of an m-sequence from N_C = 1600 on.
 const fn after_nc(mut register: u32, taps: u32) -> u128 {
     let mut window = 0;
@@ -46,10 +57,8 @@ impl Gold {
     #[inline(always)]
     pub fn next_bits(&mut self, count: usize) -> u64 {
         let Self { x1, x2 } = *self;
-        // A sequence also obeys the fourth power of its polynomial, whose taps lie four times as far apart:
-        // far enough to give a whole word at once.
-        self.x1 = x1 >> count | (x1 >> 4 ^ x1 >> 16) << (128 - count);
-        self.x2 = x2 >> count | (x2 >> 4 ^ x2 >> 8 ^ x2 >> 12 ^ x2 >> 16) << (128 - count);
+        self.x1 = x1 >> count | u128::from(next_word(x1, X1_TAPS)) << (128 - count);
+        self.x2 = x2 >> count | u128::from(next_word(x2, X2_TAPS)) << (128 - count);
         (x1 ^ x2) as u64 & u64::MAX >> (64 - count)
     }
 
@@ -65,38 +74,53 @@ impl Gold {
 
     /// Writes the sequence, one bit per element.
     pub fn fill(&mut self, bits: &mut [u8]) {
-        self.apply(bits, |_, set| u8::from(set));
+        self.apply(bits, |_, mask| mask as u8 & 1);
     }
 
     /// Adds the sequence to `bits`, modulo 2.
     pub fn scramble(&mut self, bits: &mut [u8]) {
-        self.apply(bits, |bit, set| bit ^ u8::from(set));
+        self.apply(bits, |bit, mask| bit ^ mask as u8 & 1);
     }
 
     /// Undoes [`scramble`](Self::scramble) on soft bits.
     pub fn descramble(&mut self, soft: &mut [Llr]) {
-        self.apply(soft, |llr, set| if set { llr.wrapping_neg() } else { llr });
+        self.apply(soft, |llr, mask| (llr ^ Llr::from(mask)).wrapping_sub(Llr::from(mask)));
     }
 
-    fn apply<T: Copy>(&mut self, values: &mut [T], combine: impl Fn(T, bool) -> T) {
-        let (runs, rest) = values.as_chunks_mut::<64>();
-        vectorised! {
-            let mut gold = self.clone();
-            for run in runs {
-                let word = gold.next_bits(64);
-                for (quarter, values) in run.as_chunks_mut::<16>().0.iter_mut().enumerate() {
-                    let bits = (word >> (16 * quarter)) as u16;
-                    *values = std::array::from_fn(|i| combine(values[i], bits & 1 << i != 0));
+    /// Replaces each value by `combine` of it and −c(n).
+    fn apply<T: Copy>(&mut self, values: &mut [T], combine: impl Fn(T, i8) -> T) {
+        let mut masks = [[0; 64]; 16];
+        for values in values.chunks_mut(64 * masks.len()) {
+            let (words, rest) = (values.len() / 64, values.len() % 64);
+            for masks in &mut masks[..words] {
+                spread(self.next_bits(64), masks);
+            }
+            if rest > 0 {
+                spread(self.next_bits(rest), &mut masks[words]);
+            }
+            vectorised! {
+                for (value, &mask) in values.iter_mut().zip(masks.as_flattened()) {
+                    *value = combine(*value, mask);
                 }
             }
-            *self = gold;
         }
-        if !rest.is_empty() {
-            let word = self.next_bits(rest.len());
-            for (i, value) in rest.iter_mut().enumerate() {
-                *value = combine(*value, word >> i & 1 != 0);
-            }
-        }
+    }
+}
+
+/// The 64 bits that follow `window`. A sequence also obeys the fourth power of its polynomial, whose taps lie
+/// four times as far apart: far enough to give a whole word at once.
+#[inline(always)]
+fn next_word(window: u128, taps: u32) -> u64 {
+    let shifts = (0..4).filter(|tap| taps >> tap & 1 == 1).map(|tap| 4 * tap);
+    let low = shifts.clone().fold(0, |sum, shift| sum ^ window as u64 >> shift);
+    let high = shifts.fold(0, |sum, shift| sum ^ ((window >> 64) as u64) << (12 - shift));
+    low >> 4 ^ high << 48
+}
+
+#[inline(always)]
+fn spread(word: u64, masks: &mut [i8; 64]) {
+    for (byte, masks) in masks.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        *masks = MASKS[usize::from((word >> (8 * byte)) as u8)];
     }
 }
 
@@ -119,7 +143,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
             let c_init = rng.u32(..1 << 31);
-            let [skipped, filled, scrambled, descrambled] = [(); 4].map(|()| rng.usize(..700));
+            let [skipped, filled, scrambled, descrambled] = [(); 4].map(|()| rng.usize(..1500));
             let mut gold = Gold::new(c_init);
             let (mut first, mut second, mut soft) =
                 (vec![1; filled], vec![1; scrambled], vec![7; descrambled]);

@@ -19,37 +19,58 @@ static SPREAD: [[u16; 8]; 256] = {
 pub(crate) struct Encoder {
     /// d(0), d(1) and d(2), one after the other.
     streams: Vec<u16>,
+    /// Π for the last size that was encoded.
+    interleaver: Vec<u16>,
 }
 
 impl Encoder {
     pub(crate) fn new() -> Self {
-        Self { streams: Vec::with_capacity(3 * (MAX_BLOCK + TAIL)) }
+        Self {
+            streams: Vec::with_capacity(3 * (MAX_BLOCK + TAIL)),
+            interleaver: Vec::with_capacity(MAX_BLOCK),
+        }
     }
 
     /// Encodes up to [`BATCH`] `blocks` that follow each other, packed in bytes. Returns the streams d(0),
     /// d(1) and d(2), each of K + 4 words.
     pub(crate) fn encode(&mut self, size: BlockSize, blocks: &[u8]) -> &[u16] {
         let k = size.bits();
-        self.streams.clear();
+        if self.interleaver.len() != k {
+            self.interleaver.clear();
+            self.interleaver.extend(size.interleaver().map(|index| index as u16));
+        }
         self.streams.resize(3 * (k + TAIL), 0);
         let (systematic, parities) = self.streams.split_at_mut(k + TAIL);
         let (parity1, parity2) = parities.split_at_mut(k + TAIL);
-        for (n, block) in blocks.chunks(k / 8).enumerate() {
-            for (words, &byte) in systematic.as_chunks_mut::<8>().0.iter_mut().zip(block) {
-                *words = std::array::from_fn(|i| words[i] | SPREAD[usize::from(byte)][i] << n);
-            }
-        }
-        let (mut first, mut second) = (Constituent::default(), Constituent::default());
-        for (i, interleaved) in size.interleaver().enumerate() {
-            parity1[i] = first.step(systematic[i]);
-            parity2[i] = second.step(systematic[interleaved]);
-        }
+        slice(blocks, &mut systematic[..k]);
+        let first = run(systematic[..k].iter().copied(), parity1);
+        let second = run(self.interleaver.iter().map(|&index| systematic[usize::from(index)]), parity2);
         // §5.1.3.2.2 deals the twelve tail bits to the three streams in turn.
-        for (i, word) in first.terminate().into_iter().chain(second.terminate()).flatten().enumerate() {
+        for (i, word) in first.into_iter().chain(second).flatten().enumerate() {
             self.streams[i % 3 * (k + TAIL) + k + i / 3] = word;
         }
         &self.streams
     }
+}
+
+/// Puts bit i of block n into bit n of word i.
+fn slice(blocks: &[u8], words: &mut [u16]) {
+    let words = words.as_chunks_mut::<8>().0;
+    words.fill([0; 8]);
+    for block in blocks.chunks(words.len()).rev() {
+        for (words, &byte) in words.iter_mut().zip(block) {
+            *words = std::array::from_fn(|i| words[i] << 1 | SPREAD[usize::from(byte)][i]);
+        }
+    }
+}
+
+/// Runs one constituent encoder, and returns its tail.
+fn run(input: impl Iterator<Item = u16>, parity: &mut [u16]) -> [[u16; 2]; 3] {
+    let mut register = Constituent::default();
+    for (parity, word) in parity.iter_mut().zip(input) {
+        *parity = register.step(word);
+    }
+    register.terminate()
 }
 
 /// The shift register of one constituent encoder, newest word first.

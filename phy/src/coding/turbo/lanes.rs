@@ -1,6 +1,7 @@
 //! The few vector operations that the decoder is written in, and their portable reference.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 /// The most windows that a block is cut into.
 pub(super) const WINDOWS: usize = 32;
@@ -28,8 +29,12 @@ pub(super) trait Lanes: Copy {
     fn damp(self) -> Self;
     /// Replaces each value, an index, by that entry of `row`.
     fn look_up(self, row: &Row) -> Self;
-    /// Bit n tells whether value n is above zero.
-    fn positive(self) -> u32;
+
+    /// The parts of a row that hold the first `windows` values.
+    #[inline(always)]
+    fn parts(windows: usize) -> Range<usize> {
+        0..windows.div_ceil(Self::COUNT).clamp(1, WINDOWS / Self::COUNT)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -88,10 +93,5 @@ impl Lanes for Portable {
     #[inline(always)]
     fn look_up(self, row: &Row) -> Self {
         Self(self.0.map(|index| row.0[index as usize % WINDOWS]))
-    }
-
-    #[inline(always)]
-    fn positive(self) -> u32 {
-        self.0.iter().rev().fold(0, |mask, &value| mask << 1 | u32::from(value > 0))
     }
 }

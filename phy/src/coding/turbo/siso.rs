@@ -4,7 +4,7 @@
 //! neighbour, and that run starts from the metrics that the previous iteration found there.
 //!
 //! With inputs inside the limits below, a step moves a metric by less than 2048, the metrics of a step lie
-//! within three times that, and four steps pass between normalisations. So α + β + γ fits an `i16`.
+//! within three times that, and at most four steps pass between normalisations. So α + β + γ fits an `i16`.
 
 use super::lanes::{Lanes, Row, WINDOWS};
 
@@ -16,7 +16,8 @@ const STATES: usize = 8;
 /// Steps of the run over a neighbour.
 const WARM_UP: usize = 32;
 
-pub(super) type Metrics = [Row; STATES];
+/// α or β of states 1 to 7, relative to that of state 0.
+pub(super) type Metrics = [Row; STATES - 1];
 
 /// The input bit, the parity bit and the next state when `fed_back` enters the register in `state`.
 const fn branch(state: usize, fed_back: usize) -> (usize, usize, usize) {
@@ -69,35 +70,30 @@ impl Constituent {
         }
     }
 
-    /// Writes the extrinsic value of every bit. `alphas` is scratch space for α at every second step: to
-    /// compute the others again is quicker than to fetch them from beyond the first-level cache.
+    /// Writes the extrinsic value of every bit. `alphas` is scratch space, one entry for each step.
     #[inline(always)]
     pub(super) fn decode<V: Lanes>(&mut self, input: Input, alphas: &mut [Metrics], extrinsic: &mut [Row]) {
         let steps = input.information.len();
         let warm_up = WARM_UP.min(steps - 1);
         let extrinsic = &mut extrinsic[..steps];
+        // Narrow vectors share an entry between steps, which keeps the scratch space small in the cache.
+        let sharing = WINDOWS / V::COUNT;
         let input = Input { parity: &input.parity[..steps], ..input };
         self.find_window_ends::<V>(input, warm_up);
-        for part in 0..input.windows.div_ceil(V::COUNT).min(WINDOWS / V::COUNT) {
+        for part in V::parts(input.windows) {
             let mut alpha = Trellis::<V>::load(&self.alpha, part);
             for step in 0..steps {
-                alpha = alpha.normalised_at(step);
-                if step % 2 == 0 {
-                    alpha.store(&mut alphas[step / 2], part);
-                }
-                if step == steps - warm_up {
-                    alpha.normalised().store(&mut self.alpha, part);
-                }
+                alpha = alpha.normalised();
+                alpha.store(&mut alphas[step / sharing], step % sharing);
                 alpha = alpha.forward(Gamma::load(input, step, part));
             }
+            let seed = steps - warm_up;
+            Trellis::<V>::load(&alphas[seed / sharing], seed % sharing).store(&mut self.alpha, part);
 
             let mut beta = Trellis::<V>::load(&self.beta, part);
             for step in (0..steps).rev() {
-                let mut alpha = Trellis::load(&alphas[step / 2], part);
-                if step % 2 == 1 {
-                    alpha = alpha.forward(Gamma::load(input, step - 1, part));
-                }
                 let gamma = Gamma::load(input, step, part);
+                let alpha = Trellis::load(&alphas[step / sharing], step % sharing);
                 alpha.extrinsic(gamma, beta).store(&mut extrinsic[step], part);
                 beta = beta.backward(gamma).normalised_at(step);
                 if step == warm_up {
@@ -111,7 +107,7 @@ impl Constituent {
     #[inline(always)]
     fn find_window_ends<V: Lanes>(&mut self, input: Input, warm_up: usize) {
         let steps = input.information.len();
-        for part in 0..input.windows.div_ceil(V::COUNT).min(WINDOWS / V::COUNT) {
+        for part in V::parts(input.windows) {
             let mut alpha = Trellis::<V>::load(&self.alpha, part);
             for left in (0..warm_up).rev() {
                 alpha = alpha.forward(Gamma::load(input, steps - 1 - left, part)).normalised_at(left);
@@ -123,11 +119,11 @@ impl Constituent {
             }
             beta.store(&mut self.beta, part);
         }
-        for (state, (alpha, beta)) in self.alpha.iter_mut().zip(&mut self.beta).enumerate() {
+        for ((alpha, beta), end) in self.alpha.iter_mut().zip(&mut self.beta).zip(&self.end[1..]) {
             alpha.0.copy_within(..WINDOWS - 1, 1);
-            alpha.0[0] = if state == 0 { 0 } else { IMPOSSIBLE };
+            alpha.0[0] = IMPOSSIBLE;
             beta.0.copy_within(1.., 0);
-            beta.0[input.windows - 1] = self.end[state];
+            beta.0[input.windows - 1] = end - self.end[0];
         }
     }
 }
@@ -170,15 +166,16 @@ impl<V: Lanes> Trellis<V> {
     #[inline(always)]
     fn load(metrics: &Metrics, part: usize) -> Self {
         let mut values = [V::splat(0); STATES];
-        for (value, row) in values.iter_mut().zip(metrics) {
+        for (value, row) in values[1..].iter_mut().zip(metrics) {
             *value = V::load(row, part);
         }
         Self(values)
     }
 
+    /// `self` must be normalised.
     #[inline(always)]
     fn store(self, metrics: &mut Metrics, part: usize) {
-        for (value, row) in self.0.iter().zip(metrics) {
+        for (value, row) in self.0[1..].iter().zip(metrics) {
             value.store(row, part);
         }
     }

@@ -1,6 +1,6 @@
 //! [`Lanes`] for AVX2 and AVX-512.
 //!
-//! The two types are private, and [`iterate`] names each only after [`Simd`] has shown that the processor
+//! The two types are private, and [`run_half`] names each only after [`Simd`] has shown that the processor
 //! has its instructions. Every `unsafe` block below rests on that.
 #![allow(unsafe_code)]
 
@@ -10,17 +10,17 @@ use super::decoder::{Decoder, SoftBlock};
 use super::lanes::{DAMPING, Lanes, Portable, Row};
 use crate::coding::simd::{Level, Simd};
 
-/// Runs one iteration with the vectors of `simd`.
-pub(super) fn iterate(simd: Simd, decoder: &mut Decoder, block: &SoftBlock) {
+/// Runs half an iteration with the vectors of `simd`.
+pub(super) fn run_half(simd: Simd, decoder: &mut Decoder, block: &SoftBlock, half: usize) {
     match simd.level() {
-        Level::Portable => decoder.iterate::<Portable>(block),
+        Level::Portable => decoder.run_half::<Portable>(block, half),
         Level::Avx2 => simd.run(
             #[inline(always)]
-            || decoder.iterate::<Avx2>(block),
+            || decoder.run_half::<Avx2>(block, half),
         ),
         Level::Avx512 => simd.run(
             #[inline(always)]
-            || decoder.iterate::<Avx512>(block),
+            || decoder.run_half::<Avx512>(block, half),
         ),
     }
 }
@@ -92,16 +92,6 @@ impl Lanes for Avx2 {
             Self(_mm256_blendv_epi8(lower, upper, _mm256_slli_epi16::<2>(bytes)))
         }
     }
-
-    #[inline(always)]
-    fn positive(self) -> u32 {
-        // SAFETY: the instructions are present.
-        unsafe {
-            let bytes =
-                _mm_packs_epi16(_mm256_castsi256_si128(self.0), _mm256_extracti128_si256::<1>(self.0));
-            _mm_movemask_epi8(_mm_cmpgt_epi8(bytes, _mm_setzero_si128())) as u32
-        }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -119,11 +109,5 @@ impl Lanes for Avx512 {
     fn look_up(self, row: &Row) -> Self {
         // SAFETY: the instruction is present.
         Self(unsafe { _mm512_permutexvar_epi16(self.0, Self::load(row, 0).0) })
-    }
-
-    #[inline(always)]
-    fn positive(self) -> u32 {
-        // SAFETY: the instruction is present.
-        unsafe { _mm512_cmpgt_epi16_mask(self.0, Self::splat(0).0) }
     }
 }

@@ -32,16 +32,6 @@ impl SoftBuffer {
     pub fn clear(&mut self) {
         self.size = None;
     }
-
-    fn blocks_for(&mut self, size: usize, segmentation: Segmentation) -> &mut [ReceivedBlock] {
-        if self.size.replace(size) != Some(size) {
-            self.blocks.resize_with(self.blocks.len().max(segmentation.count), ReceivedBlock::default);
-            for (received, block) in self.blocks.iter_mut().zip(segmentation.blocks()) {
-                received.reset(block);
-            }
-        }
-        &mut self.blocks[..segmentation.count]
-    }
 }
 
 impl ReceivedBlock {
@@ -92,10 +82,17 @@ impl Decoder {
         let segmentation = Segmentation::new(transport_block.len());
         let count = segmentation.count;
         let crc = if count == 1 { &CRC24A } else { &CRC24B };
-        let blocks = buffer.blocks_for(transport_block.len(), segmentation);
+        let new_data = buffer.size.replace(transport_block.len()) != Some(transport_block.len());
+        buffer.blocks.resize_with(buffer.blocks.len().max(count), ReceivedBlock::default);
+        let blocks = &mut buffer.blocks[..count];
         let mut all_passed = true;
-        for (r, received) in blocks.iter_mut().enumerate().filter(|(_, received)| !received.passed) {
+        for (r, received) in
+            blocks.iter_mut().enumerate().filter(|(_, received)| new_data || !received.passed)
+        {
             let block = segmentation.block(r);
+            if new_data {
+                received.reset(block);
+            }
             let layout = Layout::new(block.size);
             let order =
                 self.selection.order(block, count, format, |stream, index| layout.place(stream, index));

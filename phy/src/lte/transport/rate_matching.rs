@@ -86,17 +86,20 @@ impl CircularBuffer {
                 visit(k, stream, padded - self.dummy_bits);
             }
         };
-        self.interleaved().for_each(|(k, padded)| offer(k, 0, padded));
-        self.interleaved().for_each(|(k, padded)| {
-            offer(length + 2 * k, 1, padded);
-            offer(length + 2 * k + 1, 2, if padded + 1 == length { 0 } else { padded + 1 });
-        });
-    }
-
-    /// Each output index of the sub-block interleaver, with its index in the padded input.
-    fn interleaved(&self) -> impl Iterator<Item = (usize, usize)> {
         // Table 5.1.4-1 is the bit-reversed order.
-        let columns = (0..COLUMNS as u8).map(|column| usize::from(column.reverse_bits() >> 3));
-        columns.flat_map(|column| (0..self.rows).map(move |row| column + COLUMNS * row)).enumerate()
+        let columns =
+            (0..COLUMNS).map(|column| (column * self.rows, usize::from((column as u8).reverse_bits() >> 3)));
+        for (first, column) in columns.clone() {
+            for row in 0..self.rows {
+                offer(first + row, 0, column + COLUMNS * row);
+            }
+        }
+        for (first, column) in columns {
+            for row in 0..self.rows {
+                let (k, padded) = (length + 2 * (first + row), column + COLUMNS * row);
+                offer(k, 1, padded);
+                offer(k + 1, 2, if padded + 1 == length { 0 } else { padded + 1 });
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::testing::{random_bytes, received};
+use crate::synthetic::{random_bytes, received};
 
 /// One HARQ process, from encoder to decoder.
 #[derive(Default)]
