@@ -8,7 +8,7 @@ use cellbench_types::{AirTime, Dbm, Direction, SUBCARRIER_SPACING_HZ, StreamForm
 use num_complex::Complex32;
 
 use super::connection::Connections;
-use super::front_end::FrontEnd;
+use super::front_end::{FrontEnd, Irregularities};
 use super::{CellConfig, CellId, Event, Events, Fault, MacPdu, Scale};
 
 pub(super) struct Cell {
@@ -132,9 +132,14 @@ impl Cell {
         Ok(())
     }
 
-    pub(super) fn receive_channels(&mut self, at: AirTime, spectrum: Option<&Spectrum>) -> Result<(), Fault> {
+    pub(super) fn receive_channels(
+        &mut self,
+        at: AirTime,
+        spectrum: Option<&Spectrum>,
+        irregularities: &mut Irregularities,
+    ) -> Result<(), Fault> {
         let tti = self.tti(at);
-        let mut channels = self.front_end.channels(tti, spectrum);
+        let mut channels = self.front_end.channels(tti, spectrum, irregularities);
         self.mac.receive(tti, &mut channels);
         Ok(channels.finish()?)
     }

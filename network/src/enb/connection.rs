@@ -122,8 +122,8 @@ impl Connection {
             let event = match delivery {
                 Delivery::Srb { srb, message, .. } => ConnectionEvent::Srb { srb, message },
                 Delivery::Drb { drb, packet } => ConnectionEvent::Drb { drb, packet },
-                Delivery::IntegrityFailure { srb, .. } => {
-                    ConnectionEvent::IntegrityFailure { srb, message: Vec::new() }
+                Delivery::IntegrityFailure { srb, message } => {
+                    ConnectionEvent::IntegrityFailure { srb, message }
                 }
             };
             self.report(at, event, events);

@@ -10,8 +10,24 @@ use cellbench_types::lte::PrachConfig;
 use cellbench_types::{StreamFormat, Tti};
 use num_complex::Complex32;
 
+/// Below this a PUCCH may be noise, or a likeness of one with another base sequence.
+const CLEAR_SINR_DB: f32 = 0.0;
+
+/// How often the uplink clearly broke the specification in a way that the receivers put up with. srsUE does all three.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Irregularities {
+    /// PUSCH in the symbol that is reserved for sounding (TS 36.213 §8.2).
+    pub full_length_pusch: u64,
+    /// PUCCH in that symbol.
+    pub full_length_pucch: u64,
+    /// PUCCH without the group hopping that SIB2 asks for (TS 36.211 §5.5.1.3).
+    pub unhopped_pucch: u64,
+}
+
 pub(super) struct FrontEnd {
     receiver: Receiver,
+    /// For the PUCCH of a UE that ignores group hopping, if the cell has that.
+    unhopped: Option<Receiver>,
     prach: PrachConfig,
     /// The latest PRACH occasion, and its samples so far: a long preamble takes up to three subframes.
     occasion: Option<Tti>,
@@ -25,8 +41,12 @@ impl FrontEnd {
         offset_subcarriers: i32,
     ) -> Result<Self, UplinkError> {
         let prach = cell.common.prach;
+        let receiver = |cell| Receiver::new(format.fft_size, cell, offset_subcarriers);
+        let mut unhopped = *cell;
+        unhopped.common.pusch.group_hopping = false;
         Ok(Self {
-            receiver: Receiver::new(format.fft_size, cell, offset_subcarriers)?,
+            receiver: receiver(cell)?,
+            unhopped: (unhopped != *cell).then(|| receiver(&unhopped)).transpose()?,
             prach,
             occasion: None,
             collected: Vec::with_capacity(prach_subframes(prach) * format.subframe_samples()),
@@ -55,16 +75,22 @@ impl FrontEnd {
         Ok(Some((start, self.receiver.prach(&self.collected)?)))
     }
 
-    pub(super) fn channels<'a>(&'a mut self, tti: Tti, spectrum: Option<&'a Spectrum>) -> Channels<'a> {
-        Channels { receiver: &mut self.receiver, spectrum, tti, error: None }
+    pub(super) fn channels<'a>(
+        &'a mut self,
+        tti: Tti,
+        spectrum: Option<&'a Spectrum>,
+        irregularities: &'a mut Irregularities,
+    ) -> Channels<'a> {
+        Channels { front_end: self, spectrum, tti, irregularities, error: None }
     }
 }
 
 /// PUSCH and PUCCH of one subframe. Without a spectrum, or after an error, nothing is heard.
 pub(super) struct Channels<'a> {
-    receiver: &'a mut Receiver,
+    front_end: &'a mut FrontEnd,
     spectrum: Option<&'a Spectrum>,
     tti: Tti,
+    irregularities: &'a mut Irregularities,
     error: Option<UplinkError>,
 }
 
@@ -76,6 +102,26 @@ impl Channels<'_> {
     fn check<T>(&mut self, result: Result<T, UplinkError>) -> Option<T> {
         result.map_err(|error| self.error = Some(error)).ok()
     }
+
+    fn find_pucch(
+        &mut self,
+        spectrum: &Spectrum,
+        params: PucchParams,
+        uci: UciSizes,
+    ) -> Result<Option<PucchResult>, UplinkError> {
+        let is_clear = |found: &PucchResult| found.measurement.sinr_db > CLEAR_SINR_DB;
+        let mut found = self.front_end.receiver.pucch(spectrum, self.tti, params, uci)?;
+        if let Some(receiver) =
+            self.front_end.unhopped.as_ref().filter(|_| !found.as_ref().is_some_and(is_clear))
+            && let Some(unhopped) = receiver.pucch(spectrum, self.tti, params, uci)?.filter(is_clear)
+        {
+            self.irregularities.unhopped_pucch += 1;
+            found = Some(unhopped);
+        }
+        let full_length = found.filter(is_clear).is_some_and(|found| found.measurement.ignored_sounding);
+        self.irregularities.full_length_pucch += u64::from(full_length);
+        Ok(found)
+    }
 }
 
 impl UplinkPhy for Channels<'_> {
@@ -86,17 +132,21 @@ impl UplinkPhy for Channels<'_> {
         soft: &mut SoftBuffer,
         block: &mut Vec<u8>,
     ) -> PuschResult {
+        let receiver = &mut self.front_end.receiver;
         let result =
-            self.spectrum.map(|spectrum| self.receiver.pusch(spectrum, self.tti, params, uci, soft, block));
-        result.and_then(|result| self.check(result)).unwrap_or(PuschResult {
+            self.spectrum.map(|spectrum| receiver.pusch(spectrum, self.tti, params, uci, soft, block));
+        let result = result.and_then(|result| self.check(result)).unwrap_or(PuschResult {
             outcome: PuschOutcome::Dtx,
             uci: Uci::default(),
             measurement: Measurement::default(),
-        })
+        });
+        let full_length = result.outcome == PuschOutcome::Decoded && result.measurement.ignored_sounding;
+        self.irregularities.full_length_pusch += u64::from(full_length);
+        result
     }
 
     fn pucch(&mut self, params: PucchParams, uci: UciSizes) -> Option<PucchResult> {
-        let result = self.receiver.pucch(self.spectrum?, self.tti, params, uci);
+        let result = self.find_pucch(self.spectrum?, params, uci);
         self.check(result)?
     }
 }

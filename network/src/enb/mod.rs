@@ -14,6 +14,7 @@ use num_complex::Complex32;
 
 use self::cell::{Cell, Cells};
 use self::connection::Connections;
+pub use self::front_end::Irregularities;
 pub use self::interface::*;
 
 /// The downlink subframe that may depend on uplink subframe n is n + `LEAD`.
@@ -57,6 +58,7 @@ pub struct Enb {
     commands: VecDeque<TimedCommand>,
     next_transmission: AirTime,
     events: Events,
+    irregularities: Irregularities,
 }
 
 impl Enb {
@@ -71,6 +73,7 @@ impl Enb {
             commands: VecDeque::new(),
             next_transmission: AirTime::ZERO,
             events: Events::default(),
+            irregularities: Irregularities::default(),
         }
     }
 
@@ -83,6 +86,11 @@ impl Enb {
     /// Downlink events are known `LEAD` subframes sooner than uplink events, so the two are not in order of time.
     pub fn poll_event(&mut self) -> Option<TimedEvent> {
         self.events.0.pop_front()
+    }
+
+    /// Since the stream began.
+    pub fn irregularities(&self) -> Irregularities {
+        self.irregularities
     }
 
     /// Overwrites `samples` with the subframe. Without them all is the same, but no signal is computed.
@@ -122,7 +130,11 @@ impl Enb {
         for cell in self.cells.on_air_mut() {
             let preambles = cell.receive_preambles(at, samples, &mut self.events);
             self.events.check(at, cell.id(), preambles);
-            let channels = cell.receive_channels(at, self.spectrum.as_ref().filter(|_| loaded));
+            let channels = cell.receive_channels(
+                at,
+                self.spectrum.as_ref().filter(|_| loaded),
+                &mut self.irregularities,
+            );
             self.events.check(at, cell.id(), channels);
         }
         self.relay_indications(at);
@@ -175,3 +187,6 @@ impl Enb {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -278,3 +278,6 @@ impl Mac {
 fn find(ues: &mut [Ue], rnti: Rnti) -> Option<&mut Ue> {
     ues.iter_mut().find(|ue| ue.rnti() == rnti)
 }
+
+#[cfg(test)]
+mod tests;
