@@ -2,10 +2,14 @@
 
 mod at;
 mod config;
+mod lower;
 mod modem;
 mod nas;
 mod profile;
+mod rrc;
+mod ue;
 mod usim;
 
 pub use config::UeConfig;
 pub use profile::{IpVersions, OperationMode, Profile};
+pub use ue::VirtualUe;

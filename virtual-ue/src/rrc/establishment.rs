@@ -1,0 +1,148 @@
+//! Connection establishment (§5.3.3), and the return to idle mode (§5.3.12).
+
+use std::mem;
+
+use cellbench_rrc::lte::{DlCcch, InitialUeIdentity, RegisteredMme, SetupComplete, UlCcch, UlDcch};
+use cellbench_types::lte::DedicatedConfig;
+use cellbench_types::{Rnti, Tai};
+
+use super::camping::Camping;
+use super::connected::Connection;
+use super::timers::Timer;
+use super::{Activity, Link, Rrc, or_log};
+use crate::lower::sap::LowerRequest;
+use crate::nas::sap::{AsIndication, Establish, ReleaseCause};
+
+const RANDOM_VALUE_BITS: u32 = 40;
+
+pub(super) struct Attempt {
+    request: Establish,
+    /// Where the UE was when NAS asked. The initial message may not be right for any other tracking area.
+    tai: Tai,
+    c_rnti: Option<Rnti>,
+}
+
+impl Rrc {
+    pub(super) fn establish(&mut self, request: Establish) {
+        match (&self.link, self.tai) {
+            (Link::Idle, Some(tai)) => {
+                self.keys = None;
+                self.link = Link::Waiting(Attempt { request, tai, c_rnti: None });
+                self.try_establishment();
+            }
+            _ => self.indicate(AsIndication::EstablishmentFailed),
+        }
+    }
+
+    /// Sends the waiting request if nothing holds it back any more.
+    pub(super) fn try_establishment(&mut self) {
+        let Link::Waiting(attempt) = &self.link else { return };
+        match &self.activity {
+            Activity::Scanning(_) => {}
+            Activity::Camped(_) if self.tai == Some(attempt.tai) => {
+                if !self.timers.is_running(Timer::T302) {
+                    self.request_connection();
+                }
+            }
+            _ => {
+                self.link = Link::Idle;
+                self.indicate(AsIndication::EstablishmentFailed);
+            }
+        }
+    }
+
+    /// §5.3.3.2, §5.3.3.3.
+    fn request_connection(&mut self) {
+        let Some(sib2) = self.serving().and_then(|cell| cell.sib2) else { return };
+        let Link::Waiting(attempt) = mem::replace(&mut self.link, Link::Idle) else { return };
+        let identity = match attempt.request.s_tmsi {
+            Some(s_tmsi) => InitialUeIdentity::STmsi(s_tmsi),
+            None => InitialUeIdentity::Random(self.rng.u64(..1 << RANDOM_VALUE_BITS)),
+        };
+        self.send_ccch(UlCcch::Request { identity, cause: attempt.request.cause });
+        self.timers.start(Timer::T300, self.now, sib2.timers.t300);
+        self.link = Link::Requesting(attempt);
+    }
+
+    pub(super) fn send_ccch(&mut self, message: UlCcch) {
+        self.activity = Activity::Dedicated;
+        self.requests.extend(or_log(message.to_uper()).map(LowerRequest::Connect));
+    }
+
+    pub(super) fn on_identified(&mut self, rnti: Rnti) {
+        if let Link::Requesting(attempt) = &mut self.link {
+            attempt.c_rnti = Some(rnti);
+        }
+    }
+
+    pub(super) fn on_ccch(&mut self, bytes: &[u8]) {
+        match (or_log(DlCcch::from_uper(bytes)), &self.link) {
+            (Some(DlCcch::Setup { transaction, config }), Link::Requesting(_)) => {
+                self.on_setup(transaction, config)
+            }
+            // §5.3.3.8.
+            (Some(DlCcch::Reject { wait_time_s }), Link::Requesting(_)) => {
+                self.timers.start(Timer::T302, self.now, 1000 * u32::from(wait_time_s));
+                self.rejected_by = self.tuned;
+                self.fail_establishment();
+            }
+            // §5.3.7.8.
+            (Some(DlCcch::ReestablishmentReject), Link::Recovering(_)) => {
+                self.leave_connected(ReleaseCause::Failure)
+            }
+            _ => {}
+        }
+    }
+
+    /// §5.3.3.4.
+    fn on_setup(&mut self, transaction: u8, config: DedicatedConfig) {
+        let Some(cell) = self.serving() else { return };
+        let (Link::Requesting(Attempt { request, tai, c_rnti }), Some(sib2)) = (&self.link, cell.sib2) else {
+            return;
+        };
+        let place = cell.sib1.plmns.iter().position(|info| info.plmn == tai.plmn).unwrap_or(0);
+        let complete = UlDcch::SetupComplete(SetupComplete {
+            transaction,
+            selected_plmn: place as u8 + 1,
+            registered_mme: request.registered_mme.map(|mme| RegisteredMme {
+                plmn: Some(mme.plmn).filter(|&plmn| plmn != tai.plmn),
+                mmegi: mme.mmegi,
+                mmec: mme.mmec,
+            }),
+            nas: request.initial_message.clone(),
+        });
+        self.link = Link::Connected(Box::new(Connection::new(cell.id, *c_rnti, sib2)));
+        self.timers.stop(&[Timer::T300, Timer::T302]);
+        self.request(LowerRequest::Configure(config));
+        self.send_dcch(&complete);
+        self.indicate(AsIndication::Established);
+    }
+
+    /// §5.3.3.6. The UE is still camped, unless its restrictions have changed meanwhile.
+    pub(super) fn fail_establishment(&mut self) {
+        self.link = Link::Idle;
+        self.timers.stop(&[Timer::T300]);
+        self.request(LowerRequest::Disconnect);
+        self.activity = Activity::Camped(Camping::new(self.now));
+        self.indicate(AsIndication::EstablishmentFailed);
+        self.review_cell();
+    }
+
+    /// Cell selection follows (TS 36.304 §5.2.7).
+    pub(super) fn leave_connected(&mut self, cause: ReleaseCause) {
+        self.drop_connection();
+        (self.link, self.keys) = (Link::Idle, None);
+        self.indicate(AsIndication::Released(cause));
+        self.start_selection();
+    }
+
+    /// Stops the timers of a connection, and has the lower layers release it.
+    pub(super) fn drop_connection(&mut self) {
+        use Timer::*;
+        if self.timers.is_running(T304) {
+            self.stop_receiver();
+        }
+        self.timers.stop(&[T300, T301, T304, T310, T311, Release, Rescan]);
+        self.request(LowerRequest::Disconnect);
+    }
+}

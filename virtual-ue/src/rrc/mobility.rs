@@ -1,0 +1,65 @@
+//! Handover to a cell of the same carrier (§5.3.5.4, §5.3.5.6).
+
+use cellbench_rrc::lte::{Handover, ReestablishmentCause, Sib1};
+use cellbench_types::Tai;
+use cellbench_types::lte::{CommonConfig, DedicatedConfig};
+
+use super::Rrc;
+use super::cell::CellId;
+use super::timers::Timer;
+use crate::lower::sap::{self, LowerRequest};
+
+impl Rrc {
+    pub(super) fn hand_over(&mut self, command: &Handover, dedicated: DedicatedConfig) {
+        let Some(connection) = self.link.connection() else { return };
+        let Some(security) = connection.security else { return };
+        let earfcn = connection.cell.earfcn;
+        let security = security.after(command, earfcn, self.keys);
+        let CommonConfig { pcch, modification_period_coeff, time_alignment_timer, .. } =
+            connection.sib2.common;
+        let common = CommonConfig { pcch, modification_period_coeff, time_alignment_timer, ..command.common };
+
+        connection.source = connection.identity();
+        connection.cell = CellId { earfcn, pci: command.target };
+        connection.c_rnti = Some(command.new_rnti);
+        connection.security = Some(security);
+        connection.sib2.common = common;
+        connection.sync_count = 0;
+        self.tuned = None;
+        self.timers.stop(&[Timer::T310]);
+        self.timers.start(Timer::T304, self.now, command.t304);
+        self.request(LowerRequest::Handover(Box::new(sap::Handover {
+            earfcn,
+            pci: command.target,
+            rnti: command.new_rnti,
+            dedicated_preamble: command.dedicated_preamble,
+            common,
+            dedicated,
+            security: security.active,
+        })));
+    }
+
+    pub(super) fn on_random_access_done(&mut self) {
+        let Some(connection) = self.link.connection().filter(|_| self.timers.is_running(Timer::T304)) else {
+            return;
+        };
+        connection.source = None;
+        self.tuned = Some(connection.cell);
+        self.timers.stop(&[Timer::T304]);
+        self.request(LowerRequest::ReadSib1);
+    }
+
+    /// Tells NAS where the network has taken the UE, whether or not the UE would have chosen that cell (§5.2.2.7).
+    pub(super) fn on_target_sib1(&mut self, sib1: Sib1) {
+        let (Some(id), Some(_)) = (self.tuned, self.link.connection()) else { return };
+        let primary = sib1.plmns.first().map(|info| Tai { plmn: info.plmn, tac: sib1.tac });
+        let Some(tai) = self.suitability.allowed_tai(&sib1).or(primary) else { return };
+        self.adopt_cell(id, sib1);
+        self.report_cell(tai);
+    }
+
+    pub(super) fn on_handover_failure(&mut self) {
+        self.stop_receiver();
+        self.recover(ReestablishmentCause::HandoverFailure);
+    }
+}

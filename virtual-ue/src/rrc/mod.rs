@@ -1,0 +1,214 @@
+//! The UE's RRC: idle mode after TS 36.304, connections after TS 36.331. Clause numbers without a document are
+//! those of TS 36.331.
+//!
+//! Two state machines run side by side. [`Activity`] is what the receiver is used for, and [`Link`] is how far a
+//! connection has come.
+
+mod camping;
+mod capability;
+mod cell;
+mod connected;
+mod establishment;
+mod mobility;
+mod recovery;
+mod reselection;
+mod scan;
+mod security;
+mod suitability;
+#[cfg(test)]
+mod tests;
+mod timers;
+
+use std::collections::VecDeque;
+
+use cellbench_rrc::Error;
+use cellbench_types::{AirTime, Band, Earfcn, Imsi, STmsi, Tai};
+
+use self::camping::Camping;
+use self::cell::{Cell, CellId};
+use self::connected::Connection;
+use self::establishment::Attempt;
+use self::recovery::Recovery;
+use self::scan::Scan;
+use self::security::NasKeys;
+use self::suitability::Suitability;
+use self::timers::{Timer, Timers};
+use crate::lower::sap::{LowerIndication, LowerRequest};
+use crate::nas::sap::{AsIndication, AsRequest, ReleaseCause};
+use crate::profile::Profile;
+
+enum Activity {
+    Resting,
+    Scanning(Scan),
+    Camped(Camping),
+    /// A connection, or the attempt at one, has the receiver.
+    Dedicated,
+}
+
+enum Link {
+    Idle,
+    /// The request waits for the end of a scan, or of T302.
+    Waiting(Attempt),
+    /// T300 runs.
+    Requesting(Attempt),
+    Connected(Box<Connection>),
+    /// T311 or T301 runs.
+    Recovering(Recovery),
+}
+
+pub(crate) struct Rrc {
+    now: AirTime,
+    rng: fastrand::Rng,
+    capability: Vec<u8>,
+    activity: Activity,
+    link: Link,
+    timers: Timers,
+    suitability: Suitability,
+    /// The cell that the lower layers are synchronised to.
+    tuned: Option<CellId>,
+    /// The serving cell, or else the last cell whose system information was read.
+    cell: Option<Cell>,
+    /// Where a selection looks first (TS 36.304 §5.2.3.1). They outlast a switch-off.
+    stored_carriers: Vec<Earfcn>,
+    /// What NAS was last told with `Camped`.
+    tai: Option<Tai>,
+    /// The cell that T302 holds for.
+    rejected_by: Option<CellId>,
+    imsi: Option<Imsi>,
+    s_tmsi: Option<STmsi>,
+    keys: Option<NasKeys>,
+    requests: VecDeque<LowerRequest>,
+    indications: VecDeque<AsIndication>,
+}
+
+impl Rrc {
+    pub(crate) fn new(profile: &Profile, band: Option<Band>, seed: u64) -> Self {
+        Self {
+            now: AirTime::ZERO,
+            rng: fastrand::Rng::with_seed(seed),
+            capability: capability::encode(profile, band),
+            activity: Activity::Resting,
+            link: Link::Idle,
+            timers: Timers::default(),
+            suitability: Suitability::default(),
+            tuned: None,
+            cell: None,
+            stored_carriers: Vec::new(),
+            tai: None,
+            rejected_by: None,
+            imsi: None,
+            s_tmsi: None,
+            keys: None,
+            requests: VecDeque::new(),
+            indications: VecDeque::new(),
+        }
+    }
+
+    pub(crate) fn poll_request(&mut self) -> Option<LowerRequest> {
+        self.requests.pop_front()
+    }
+
+    pub(crate) fn poll_indication(&mut self) -> Option<AsIndication> {
+        self.indications.pop_front()
+    }
+
+    /// Sets the time for the calls that follow, and acts on the timers that have expired.
+    #[inline]
+    pub(crate) fn tick(&mut self, now: AirTime) {
+        self.now = now;
+        while let Some(timer) = self.timers.poll_expiry(now) {
+            tracing::debug!(?timer, "RRC timer expired");
+            match timer {
+                Timer::Acquisition => self.on_unreadable_cell(),
+                Timer::Rescan => self.start_selection(),
+                Timer::T300 => self.fail_establishment(),
+                Timer::T302 => self.try_establishment(),
+                Timer::T304 => self.on_handover_failure(),
+                Timer::T310 => self.on_radio_link_failure(),
+                Timer::T301 | Timer::T311 => self.leave_connected(ReleaseCause::Failure),
+                Timer::Release => self.finish_release(),
+            }
+        }
+    }
+
+    pub(crate) fn handle_request(&mut self, request: AsRequest) {
+        match request {
+            AsRequest::Deactivate => self.deactivate(),
+            AsRequest::SearchPlmns => self.start_plmn_search(),
+            AsRequest::SelectPlmn(plmn) => self.select_plmn(plmn),
+            AsRequest::SetRestrictions { equivalent_plmns, forbidden_tais } => {
+                self.suitability.restrict(equivalent_plmns, forbidden_tais);
+                self.review_cell();
+            }
+            AsRequest::SetPagingIdentities { imsi, s_tmsi } => {
+                (self.imsi, self.s_tmsi) = (imsi, s_tmsi);
+                self.request(LowerRequest::SetPaging(imsi.as_ref().map(Imsi::ue_id)));
+            }
+            AsRequest::Establish(request) => self.establish(request),
+            AsRequest::Send(message) => self.send_nas(message),
+            AsRequest::SetKeys { k_enb, k_asme } => self.keys = Some(NasKeys { k_enb, k_asme }),
+            AsRequest::SendUserData { eps_bearer_identity, packet } => {
+                self.send_user_data(eps_bearer_identity, packet);
+            }
+            AsRequest::ReleaseLocally => self.leave_connected(ReleaseCause::Other),
+            AsRequest::BarCell => {
+                if let Some(id) = self.tuned {
+                    self.suitability.bar_cell(id, self.now);
+                }
+                self.leave_connected(ReleaseCause::Other);
+            }
+        }
+    }
+
+    pub(crate) fn handle_indication(&mut self, indication: LowerIndication) {
+        use LowerIndication as Lower;
+        match indication {
+            Lower::Found(cells) if matches!(self.activity, Activity::Camped(_)) => self.on_neighbours(&cells),
+            Lower::Found(cells) => self.on_search_result(cells),
+            Lower::Synchronised(cell) => self.on_synchronised(cell),
+            Lower::CellLost => self.on_cell_lost(),
+            Lower::Serving(level) => self.on_paging_cycle(level.rsrp),
+            Lower::Bcch(bytes) => self.on_bcch(&bytes),
+            Lower::Pcch(bytes) => self.on_pcch(&bytes),
+            Lower::Ccch(bytes) => self.on_ccch(&bytes),
+            Lower::Identified(rnti) => self.on_identified(rnti),
+            Lower::RandomAccessDone => self.on_random_access_done(),
+            Lower::RandomAccessProblem | Lower::RlcFailure => self.on_link_problem(),
+            Lower::OutOfSync => self.on_link_quality(false),
+            Lower::InSync => self.on_link_quality(true),
+            Lower::Srb { srb, message } => self.on_dcch(srb, &message),
+            Lower::IntegrityFailure => self.on_radio_link_failure(),
+            Lower::SecurityChecked(verified) => self.on_security_checked(verified),
+            Lower::Drb { drb, packet } => self.on_user_data(drb, packet),
+            Lower::Delivered => self.indicate(AsIndication::Delivered),
+        }
+    }
+
+    fn request(&mut self, request: LowerRequest) {
+        self.requests.push_back(request);
+    }
+
+    fn indicate(&mut self, indication: AsIndication) {
+        self.indications.push_back(indication);
+    }
+
+    fn stop_receiver(&mut self) {
+        self.request(LowerRequest::Stop);
+        self.tuned = None;
+        self.activity = Activity::Resting;
+        self.timers.stop(&[Timer::Acquisition]);
+    }
+
+    fn deactivate(&mut self) {
+        self.stop_receiver();
+        self.request(LowerRequest::SetPaging(None));
+        self.indications.clear();
+        (self.link, self.timers, self.suitability) = (Link::Idle, Timers::default(), Suitability::default());
+        (self.cell, self.tai, self.imsi, self.s_tmsi, self.keys) = (None, None, None, None, None);
+    }
+}
+
+/// A message that cannot be decoded is ignored (§5.7.2), and so is one of our own that cannot be encoded.
+fn or_log<T>(result: Result<T, Error>) -> Option<T> {
+    result.inspect_err(|error| tracing::warn!(%error, "the UE dropped an RRC message")).ok()
+}
