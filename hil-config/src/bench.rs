@@ -1,10 +1,10 @@
 //! The bench file. Every key has a default; together they give the simulated box with the virtual UE.
 
-use cellbench_types::{Band, Bandwidth, Earfcn, Eea, Eia};
+use cellbench_types::{Band, Bandwidth, Earfcn, Eea, Eia, Imsi};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::file::{in_range, one_of};
+use crate::file::{in_range, one_of, parsed};
 use crate::{CarrierPlan, Frequency, PicsOverrides, Pixit, UsimConfig};
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
@@ -100,6 +100,9 @@ pub struct DeviceConfig {
     pub kind: DeviceKind,
     /// The virtual UE's habits.
     pub profile: Option<String>,
+    /// The virtual UE's IMSI, if it is to differ from the one that the network expects.
+    #[serde(deserialize_with = "some_parsed")]
+    pub imsi: Option<Imsi>,
     /// srsUE's path, or `$NAME` for the environment variable that holds it.
     pub program: Option<String>,
     /// Further arguments for srsUE.
@@ -125,6 +128,7 @@ impl Bench {
             ("radio.downlink_port", radio.downlink_port.is_some() && simulated),
             ("radio.uplink_port", radio.uplink_port.is_some() && simulated),
             ("device.profile", device.profile.is_some() && !is_virtual),
+            ("device.imsi", device.imsi.is_some() && !is_virtual),
             ("device.program", device.program.is_some() && is_virtual),
             ("device.arguments", !device.arguments.is_empty() && is_virtual),
         ];
@@ -135,6 +139,10 @@ impl Bench {
             .map(drop)
             .map_err(|why| ("network.bandwidth_mhz", why))
     }
+}
+
+fn some_parsed<'de, D: Deserializer<'de>>(value: D) -> Result<Option<Imsi>, D::Error> {
+    parsed(value).map(Some)
 }
 
 fn band<'de, D: Deserializer<'de>>(value: D) -> Result<Band, D::Error> {

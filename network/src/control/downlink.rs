@@ -1,0 +1,219 @@
+//! The RRC procedures that the network starts (TS 36.331 §5.3, §5.6).
+
+use cellbench_config::CellName;
+use cellbench_nas::{Downlink, SecurityHeader, k_enb_star};
+use cellbench_rrc::lte::{self, Channel, DlCcch, DlDcch, RatType, Reconfiguration, ReleaseCause};
+use cellbench_types::lte::{BearerConfig, DedicatedConfig};
+use cellbench_types::{AsSecurity, Direction, Rnti};
+
+use super::Network;
+use super::screening::Stage;
+use crate::NetworkError;
+use crate::cell::cell_id;
+use crate::enb::{Command, ConnectionCommand, ConnectionId, HANDOVER_RNTIS, Handover};
+use crate::trace::Entry;
+
+/// The `rrc-TransactionIdentifier` of every procedure that a case starts (TS 36.508 §4.6.3).
+pub const TRANSACTION: u8 = 0;
+
+/// What a case can do with the device's connection.
+impl Network {
+    pub fn send_nas(&mut self, message: Downlink, header: SecurityHeader) -> Result<(), NetworkError> {
+        self.transfer_nas(self.current()?, &message, header)
+    }
+
+    pub fn start_security(&mut self) -> Result<(), NetworkError> {
+        self.command_security(self.current()?, TRANSACTION)
+    }
+
+    pub fn enquire_capability(&mut self) -> Result<(), NetworkError> {
+        self.send_dcch(
+            self.current()?,
+            1,
+            &DlDcch::CapabilityEnquiry { transaction: TRANSACTION, rats: vec![RatType::Eutra] },
+        )
+    }
+
+    /// Gives each EPS bearer a DRB, with a ciphered NAS message on board if there is one.
+    pub fn set_up_bearers(&mut self, nas: Option<Downlink>) -> Result<(), NetworkError> {
+        self.reconfigure(self.current()?, TRANSACTION, nas)
+    }
+
+    /// Orders a handover to a cell on the same carrier, with a key derived from the current one.
+    pub fn hand_over(&mut self, target: CellName) -> Result<(), NetworkError> {
+        let id = self.current()?;
+        let cell = self.configured(target)?;
+        let (pci, earfcn, common) = (cell.spec.pci, cell.config.earfcn, cell.config.common);
+        let dedicated = cell.dedicated_config(id);
+        let rnti = Rnti(HANDOVER_RNTIS.start + (self.now().as_millis() % HANDOVER_RNTIS.len() as u64) as u16);
+        let dedicated_preamble = common.rach.number_of_ra_preambles;
+
+        let connection = self.connection(id)?;
+        let old =
+            connection.security.ok_or_else(|| NetworkError::Misuse("a handover needs AS security".into()))?;
+        let security = AsSecurity { k_enb: k_enb_star(&old.k_enb, pci, earfcn), ..old };
+        connection.security = Some(security);
+
+        let mobility = lte::Handover {
+            target: pci,
+            t304: 1000,
+            new_rnti: rnti,
+            common,
+            dedicated_preamble: Some(dedicated_preamble),
+            algorithms: None,
+            key_change: false,
+            next_hop_chaining_count: 0,
+        };
+        let command = DlDcch::Reconfiguration(Reconfiguration {
+            transaction: TRANSACTION,
+            handover: Some(Box::new(mobility)),
+            nas: Vec::new(),
+            config: Some(dedicated.clone()),
+        });
+        let message = self.encode_dcch(id, &command)?;
+        let handover =
+            Handover { message, target: cell_id(target), rnti, dedicated_preamble, security, dedicated };
+        self.command(id, ConnectionCommand::Handover(Box::new(handover)));
+        Ok(())
+    }
+
+    pub fn send_user_data(&mut self, eps_bearer_identity: u8, packet: Vec<u8>) -> Result<(), NetworkError> {
+        let id = self.current()?;
+        if !self.connection(id)?.drbs.contains(&eps_bearer_identity) {
+            return Err(NetworkError::Misuse(format!("EPS bearer {eps_bearer_identity} has no DRB")));
+        }
+        let drb = eps_bearer_identity - DRB_OFFSET;
+        self.record(id, Entry::Note(format!("IP packet of {} octets to the UE on DRB {drb}", packet.len())));
+        self.command(id, ConnectionCommand::SendDrb { drb, packet });
+        Ok(())
+    }
+
+    /// Does nothing if there is no connection.
+    pub fn release(&mut self) -> Result<(), NetworkError> {
+        self.current.map_or(Ok(()), |id| self.release_connection(id))
+    }
+
+    fn current(&self) -> Result<ConnectionId, NetworkError> {
+        self.current.ok_or(NetworkError::NotConnected)
+    }
+}
+
+/// An EPS bearer's identity less its DRB's, as in `BearerConfig::drb`.
+pub(super) const DRB_OFFSET: u8 = 4;
+
+impl Network {
+    pub(super) fn command(&mut self, id: ConnectionId, command: ConnectionCommand) {
+        self.air.command(Command::Connection { id, command });
+    }
+
+    pub(super) fn set_up(&mut self, id: ConnectionId, cell: CellName) -> Result<(), NetworkError> {
+        let config = DedicatedConfig {
+            add_bearers: vec![BearerConfig::srb(1)],
+            ..self.configured(cell)?.dedicated_config(id)
+        };
+        self.command(id, ConnectionCommand::Configure(config.clone()));
+        self.send_ccch(id, &DlCcch::Setup { transaction: TRANSACTION, config })
+    }
+
+    pub(super) fn send_ccch(&mut self, id: ConnectionId, message: &DlCcch) -> Result<(), NetworkError> {
+        let bytes = message.to_uper()?;
+        self.record(id, Entry::Rrc { channel: Channel::DlCcch, name: message.name(), bytes: bytes.clone() });
+        self.command(id, ConnectionCommand::SendCcch(bytes));
+        Ok(())
+    }
+
+    pub(super) fn transfer_nas(
+        &mut self,
+        id: ConnectionId,
+        message: &Downlink,
+        header: SecurityHeader,
+    ) -> Result<(), NetworkError> {
+        let nas = self.encode_nas(id, message, header)?;
+        let srb = if self.connection(id)?.srb2_ready { 2 } else { 1 };
+        self.send_dcch(id, srb, &DlDcch::InformationTransfer { transaction: TRANSACTION, nas })
+    }
+
+    pub(super) fn command_security(&mut self, id: ConnectionId, transaction: u8) -> Result<(), NetworkError> {
+        let (eea, eia) = (self.config.ciphering, self.config.integrity);
+        let count = self.connection(id)?.k_enb_count;
+        let security = self.mme.context()?.as_security(count, eea, eia);
+        self.connection(id)?.security = Some(security);
+        let message = self.encode_dcch(id, &DlDcch::SecurityModeCommand { transaction, eea, eia })?;
+        self.command(id, ConnectionCommand::StartSecurity { message, security });
+        Ok(())
+    }
+
+    /// Makes the connection's DRBs match the MME's bearers.
+    pub(super) fn reconfigure(
+        &mut self,
+        id: ConnectionId,
+        transaction: u8,
+        nas: Option<Downlink>,
+    ) -> Result<(), NetworkError> {
+        let nas = nas
+            .map(|message| self.encode_nas(id, &message, SecurityHeader::IntegrityCiphered))
+            .transpose()?;
+        let bearers = self.mme.bearers().to_vec();
+        let had = std::mem::replace(&mut self.connection(id)?.drbs, bearers.clone());
+        let srb2 = had.is_empty().then_some(BearerConfig::srb(2));
+        let added = bearers.iter().filter(|ebi| !had.contains(ebi)).map(|&ebi| BearerConfig::drb(ebi));
+        let config = DedicatedConfig {
+            add_bearers: srb2.into_iter().chain(added).collect(),
+            release_drbs: had
+                .iter()
+                .filter(|ebi| !bearers.contains(ebi))
+                .map(|ebi| ebi - DRB_OFFSET)
+                .collect(),
+            ..DedicatedConfig::default()
+        };
+        self.command(id, ConnectionCommand::Configure(config.clone()));
+        let message =
+            Reconfiguration { transaction, handover: None, nas: Vec::from_iter(nas), config: Some(config) };
+        self.send_dcch(id, 1, &DlDcch::Reconfiguration(message))
+    }
+
+    pub(super) fn release_connection(&mut self, id: ConnectionId) -> Result<(), NetworkError> {
+        let message =
+            self.encode_dcch(id, &DlDcch::Release { transaction: TRANSACTION, cause: ReleaseCause::Other })?;
+        self.end(id, Some(message))
+    }
+
+    /// Without a message the release is local.
+    pub(super) fn end(&mut self, id: ConnectionId, message: Option<Vec<u8>>) -> Result<(), NetworkError> {
+        let was_current = self.current.take_if(|current| *current == id).is_some();
+        self.connection(id)?.stage = Stage::Releasing { is_device: was_current };
+        self.command(id, ConnectionCommand::Release(message));
+        Ok(())
+    }
+
+    fn send_dcch(&mut self, id: ConnectionId, srb: u8, message: &DlDcch) -> Result<(), NetworkError> {
+        let message = self.encode_dcch(id, message)?;
+        self.command(id, ConnectionCommand::SendSrb { srb, message });
+        Ok(())
+    }
+
+    fn encode_dcch(&mut self, id: ConnectionId, message: &DlDcch) -> Result<Vec<u8>, NetworkError> {
+        let bytes = message.to_uper()?;
+        let connection = self.connection(id)?;
+        connection.delivered = false;
+        if let DlDcch::Reconfiguration(_) = message {
+            connection.overtakers.get_or_insert_default();
+        }
+        self.record(id, Entry::Rrc { channel: Channel::DlDcch, name: message.name(), bytes: bytes.clone() });
+        Ok(bytes)
+    }
+
+    fn encode_nas(
+        &mut self,
+        id: ConnectionId,
+        message: &Downlink,
+        header: SecurityHeader,
+    ) -> Result<Vec<u8>, NetworkError> {
+        let plain = message.encode()?;
+        let pdu = self.mme.protect(header, &plain)?;
+        self.mme.note_sent(message);
+        self.connection(id)?.secure_exchange |= header != SecurityHeader::Plain;
+        self.record(id, Entry::Nas { direction: Direction::Downlink, name: message.name(), bytes: plain });
+        Ok(pdu)
+    }
+}

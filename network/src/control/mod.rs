@@ -1,0 +1,242 @@
+//! The control path: RRC for all cells, with the MME behind it.
+//!
+//! It sets up any connection that is asked for, and passes up only what comes from the device under test. Apart from
+//! the question that finds this out (`screening`) and the answers in `background`, it sends nothing unless it is told to.
+
+mod background;
+mod downlink;
+mod screening;
+mod uplink;
+
+use std::collections::{BTreeMap, VecDeque};
+
+use cellbench_config::{CarrierPlan, CellName, CellSpec, Level, NetworkConfig};
+use cellbench_rrc::lte::{Channel, PagingRecord, Pcch};
+use cellbench_types::{AirTime, AsSecurity, CnDomain, PagingIdentity};
+
+use crate::cell::{Cell, cell_id};
+use crate::enb::{Command, ConnectionId};
+use crate::trace::{Entry, Record, Trace};
+use crate::{Air, IqSink, Message, Mme, NetworkError, Received};
+
+pub use downlink::TRANSACTION;
+
+/// Running totals, by which a caller can tell what happened while it waited.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub pages: u32,
+    pub preambles: u32,
+    /// Random accesses that led to a CCCH message.
+    pub accesses: u32,
+    /// Connections of UEs that are not the device under test, or did not say who they are.
+    pub strangers: u32,
+    /// Service requests that were answered in the background.
+    pub background_services: u32,
+    /// Messages that were only logged: unknown, undecodable, or with a wrong MAC-I.
+    pub ignored: u32,
+    /// Connections of the device that ended before it had acknowledged everything.
+    pub unacknowledged: u32,
+}
+
+struct Connection {
+    cell: CellName,
+    stage: screening::Stage,
+    last_heard: AirTime,
+    /// Everything sent on the signalling bearers has been acknowledged.
+    delivered: bool,
+    secure_exchange: bool,
+    /// The uplink NAS COUNT from which K_eNB is derived.
+    k_enb_count: u32,
+    security: Option<AsSecurity>,
+    /// The EPS bearers that have a DRB. SRB2 comes with the first.
+    drbs: Vec<u8>,
+    /// The UE has confirmed SRB2, so NAS messages go there.
+    srb2_ready: bool,
+    /// Present while a reconfiguration is unconfirmed. HARQ can let a message on SRB2 overtake the confirmation on
+    /// SRB1; it waits here, so that a case sees the order in which the UE sent them.
+    overtakers: Option<Vec<Message>>,
+    background: background::Work,
+}
+
+pub struct Network {
+    air: Air,
+    config: NetworkConfig,
+    mme: Mme,
+    cells: BTreeMap<CellName, Cell>,
+    connections: BTreeMap<ConnectionId, Connection>,
+    /// The connection of the device under test.
+    current: Option<ConnectionId>,
+    inbox: VecDeque<Received>,
+    trace: Trace,
+    counters: Counters,
+    answers_service_requests: bool,
+}
+
+impl Network {
+    pub fn new(air: Air, config: NetworkConfig, mme: Mme) -> Self {
+        Self {
+            air,
+            config,
+            mme,
+            cells: BTreeMap::new(),
+            connections: BTreeMap::new(),
+            current: None,
+            inbox: VecDeque::new(),
+            trace: Trace::default(),
+            counters: Counters::default(),
+            answers_service_requests: true,
+        }
+    }
+
+    pub fn now(&self) -> AirTime {
+        self.air.now()
+    }
+
+    /// Lets one subframe pass.
+    pub fn advance(&mut self) -> Result<(), NetworkError> {
+        self.air.advance()?;
+        while let Some(event) = self.air.poll_event() {
+            self.handle_event(event)?;
+        }
+        self.supervise_screening()?;
+        self.run_background()
+    }
+
+    /// The next message of the device.
+    pub fn peek(&self) -> Option<&Received> {
+        self.inbox.front()
+    }
+
+    pub fn poll_received(&mut self) -> Option<Received> {
+        self.inbox.pop_front()
+    }
+
+    pub fn config(&self) -> &NetworkConfig {
+        &self.config
+    }
+
+    pub fn mme(&mut self) -> &mut Mme {
+        &mut self.mme
+    }
+
+    pub fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    /// The cell on which the device has a connection that is not being released.
+    pub fn connected_cell(&self) -> Option<CellName> {
+        Some(self.connections.get(&self.current?)?.cell)
+    }
+
+    /// Whether no UE at all has a connection.
+    pub fn is_idle(&self) -> bool {
+        self.connections.is_empty()
+    }
+
+    /// Whether the device has acknowledged all that was sent on its connection.
+    pub fn is_delivered(&self) -> bool {
+        self.current.and_then(|id| self.connections.get(&id)).is_some_and(|connection| connection.delivered)
+    }
+
+    /// Replaces all cells by these, which start switched off, and forgets every connection.
+    pub fn set_cells(&mut self, cells: &[CellSpec], plan: &CarrierPlan) -> Result<(), NetworkError> {
+        for name in std::mem::take(&mut self.cells).into_keys() {
+            self.air.command(Command::SetLevel { cell: cell_id(name), level: None });
+        }
+        for id in std::mem::take(&mut self.connections).into_keys() {
+            self.command(id, crate::enb::ConnectionCommand::Release(None));
+        }
+        self.current = None;
+        self.inbox.clear();
+        self.answers_service_requests = true;
+        for &spec in cells {
+            let cell = Cell::new(spec, &self.config, plan)?;
+            self.air.command(Command::Configure {
+                cell: cell_id(spec.name),
+                config: Box::new(cell.config.clone()),
+            });
+            self.cells.insert(spec.name, cell);
+        }
+        Ok(())
+    }
+
+    pub fn cell(&self, name: CellName) -> Result<CellSpec, NetworkError> {
+        Ok(self.configured(name)?.spec)
+    }
+
+    /// Changes these cells' levels, all in one subframe.
+    pub fn set_levels(&mut self, levels: &[(CellName, Level)]) -> Result<(), NetworkError> {
+        for &(name, Level(level)) in levels {
+            let cell = self.cells.get_mut(&name).ok_or_else(|| unknown_cell(name))?;
+            let at = self.air.command(Command::SetLevel { cell: cell_id(name), level });
+            let mut record = |entry| self.trace.push(None, Record { at, cell: Some(name), entry });
+            record(Entry::Note(level.map_or("off".into(), |level| format!("level {level}"))));
+            if level.is_some() && !std::mem::replace(&mut cell.has_been_on, true) {
+                let channel = Channel::BcchDlSch;
+                record(Entry::Rrc {
+                    channel,
+                    name: "SystemInformationBlockType1",
+                    bytes: cell.config.sib1.clone(),
+                });
+                for bytes in cell.config.si_messages.iter().cloned() {
+                    record(Entry::Rrc { channel, name: "SystemInformation", bytes });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Pages once, at the device's next paging occasion.
+    pub fn page(
+        &mut self,
+        cell: CellName,
+        identity: PagingIdentity,
+        domain: CnDomain,
+    ) -> Result<(), NetworkError> {
+        self.configured(cell)?;
+        let paging = Pcch { records: vec![PagingRecord { identity, domain }], ..Pcch::default() };
+        let message = paging.to_uper()?;
+        let ue_id = self.mme.imsi().ue_id();
+        let at = self.air.command(Command::Page { cell: cell_id(cell), ue_id, message: message.clone() });
+        let entry = Entry::Rrc { channel: Channel::Pcch, name: paging.name(), bytes: message };
+        self.trace.push(None, Record { at, cell: Some(cell), entry });
+        Ok(())
+    }
+
+    /// Adds a line to the log.
+    pub fn note(&mut self, text: String) {
+        self.trace.push(None, Record { at: self.now(), cell: None, entry: Entry::Note(text) });
+    }
+
+    /// All that has happened since the last call, but for connections whose UE is still unknown.
+    pub fn take_trace(&mut self) -> Vec<Record> {
+        for (&id, connection) in &self.connections {
+            if connection.stage.holds_unknown_identity() {
+                self.trace.erase(id);
+            }
+        }
+        self.trace.take()
+    }
+
+    /// Starts or ends the recording of both streams. Returns the sink that was in use.
+    pub fn replace_iq_sink(&mut self, sink: Option<Box<dyn IqSink>>) -> Option<Box<dyn IqSink>> {
+        std::mem::replace(&mut self.air.iq_sink, sink)
+    }
+
+    fn configured(&self, name: CellName) -> Result<&Cell, NetworkError> {
+        self.cells.get(&name).ok_or_else(|| unknown_cell(name))
+    }
+
+    fn connection(&mut self, id: ConnectionId) -> Result<&mut Connection, NetworkError> {
+        self.connections.get_mut(&id).ok_or(NetworkError::NotConnected)
+    }
+
+    fn record(&mut self, id: ConnectionId, entry: Entry) {
+        let cell = self.connections.get(&id).map(|connection| connection.cell);
+        self.trace.push(Some(id), Record { at: self.now(), cell, entry });
+    }
+}
+
+fn unknown_cell(name: CellName) -> NetworkError {
+    NetworkError::Misuse(format!("cell {name} is not configured"))
+}
