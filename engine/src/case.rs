@@ -1,0 +1,102 @@
+//! What is known of a case before it runs.
+
+use std::time::Duration;
+
+use cellbench_config::{CarrierPlan, CellSpec, NetworkConfig, Pics};
+use cellbench_dut::{Action, Device};
+
+use crate::{Outcome, Test};
+
+#[derive(Clone, Copy)]
+pub struct Case {
+    /// Its clause in TS 36.523-1.
+    pub id: &'static str,
+    pub title: &'static str,
+    pub purposes: &'static [Purpose],
+    pub requires: &'static [Requirement],
+    pub attach: AttachMode,
+    pub cells: &'static [CellSpec],
+    /// Covers the preamble and the postamble too.
+    pub guard: Duration,
+    /// Where every run departs from the published text.
+    pub deviations: &'static [&'static str],
+    pub run: fn(&mut Test) -> Outcome,
+}
+
+/// The number of a test purpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tp(pub u8);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Purpose {
+    pub number: Tp,
+    /// The purpose has not passed until this step has.
+    pub last_step: &'static str,
+    /// Where the requirement is stated.
+    pub clause: &'static str,
+    pub summary: &'static str,
+}
+
+impl Purpose {
+    pub const fn new(
+        number: u8,
+        last_step: &'static str,
+        clause: &'static str,
+        summary: &'static str,
+    ) -> Self {
+        Self { number: Tp(number), last_step, clause, summary }
+    }
+}
+
+/// What the UE is configured to attach for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AttachMode {
+    /// Needs `pc_Attach`.
+    EpsOnly,
+    /// Needs `pc_Combined_Attach`.
+    Combined,
+    /// EPS only, unless the UE has only the combined attach.
+    Any,
+}
+
+/// A condition of TS 36.523-2 Table 4-1a, or something that the bench must be able to do to the UE.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Requirement {
+    SwitchOnOff,
+    UsimRemoval,
+    EpsDisable,
+    Action(Action),
+}
+
+impl Case {
+    /// Where the case's carriers lie, or why the band cannot hold them.
+    pub fn carrier_plan(&self, network: &NetworkConfig) -> Result<CarrierPlan, String> {
+        CarrierPlan::new(network, &self.cells.iter().map(|cell| cell.frequency).collect::<Vec<_>>())
+    }
+
+    /// Why the case does not apply to this device, if it does not.
+    pub(crate) fn exclusion(&self, pics: &Pics, device: &dyn Device) -> Option<String> {
+        let undeclared = |declared: bool, item: &str| (!declared).then(|| format!("{item} is false"));
+        let impossible = |action| {
+            (!device.supports(action)).then(|| format!("the bench cannot make this device {action}"))
+        };
+        let attach = match self.attach {
+            AttachMode::EpsOnly => undeclared(pics.attach, "pc_Attach"),
+            AttachMode::Combined => undeclared(pics.combined_attach, "pc_Combined_Attach"),
+            AttachMode::Any => {
+                undeclared(pics.attach || pics.combined_attach, "pc_Attach, like pc_Combined_Attach,")
+            }
+        };
+        attach.or_else(|| {
+            self.requires.iter().find_map(|&requirement| match requirement {
+                Requirement::SwitchOnOff => undeclared(pics.switch_on_off, "pc_SwitchOnOff"),
+                Requirement::UsimRemoval => undeclared(pics.usim_removal, "pc_USIM_Removal")
+                    .or_else(|| impossible(Action::RemoveUsim)),
+                Requirement::EpsDisable => {
+                    undeclared(pics.eps_disable, "pc_EPS_Disable").or_else(|| impossible(Action::DisableEps))
+                }
+                Requirement::Action(action) => impossible(action),
+            })
+        })
+    }
+}

@@ -1,0 +1,116 @@
+//! A network and a device, and running one case on them.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use cellbench_config::{CarrierPlan, Pics};
+use cellbench_dut::Device;
+use cellbench_network::Network;
+
+use crate::stop::Cause;
+use crate::{Case, CaseResult, Outcome, RadioCounts, Test, Verdict};
+
+/// Where a running case is.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress<'a> {
+    pub step: &'a str,
+    pub air_time: Duration,
+}
+
+/// Is called ten times a second of air time, and can end the case with `ERROR` by returning a reason.
+pub type Observer<'a> = dyn FnMut(Progress) -> Result<(), String> + 'a;
+
+pub struct Rig {
+    pub network: Network,
+    pub device: Box<dyn Device>,
+    pub pics: Pics,
+    /// Where this bench departs from TS 36.508 in every case.
+    pub deviations: Vec<String>,
+}
+
+const NO_IMS: &str = "The network announces neither IMS voice nor a P-CSCF, as nothing answers SIP.";
+const PACKED: &str = "The carriers are adjacent channels in one stream, closer than TS 36.508 places them, \
+    and their cells' timing offsets are whole subframes.";
+const ONE_CARRIER: &str = "All cells are on one carrier, each with its own PRACH root sequence.";
+const LEAK: &str = "A UE that did not identify itself as the device under test connected, and was released. \
+    The shielding leaks, or [usim] imsi is not the device's.";
+
+impl Rig {
+    /// Why the device's PICS or this bench rules the case out, if either does.
+    pub fn exclusion(&self, case: &Case) -> Option<String> {
+        case.exclusion(&self.pics, &*self.device).or_else(|| case.carrier_plan(self.network.config()).err())
+    }
+
+    /// Runs a case that is not excluded. `run` is the case's own function, or a closure in its place.
+    pub fn run(
+        &mut self,
+        case: &Case,
+        run: &dyn Fn(&mut Test) -> Outcome,
+        observe: &mut Observer,
+    ) -> CaseResult {
+        let plan = match case.carrier_plan(self.network.config()) {
+            Ok(plan) => plan,
+            Err(reason) => return CaseResult::not_run(case, Verdict::NotApplicable, reason),
+        };
+        let (wall, strangers) = (Instant::now(), self.network.counters().strangers);
+        let deviations = self.standing_deviations(case, &plan);
+        let mut test = Test::new(self, case, deviations, observe);
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            test.network().set_cells(case.cells, &plan)?;
+            run(&mut test)
+        }));
+        let stop = outcome.unwrap_or_else(|panic| Err(Cause::Error(bug_report(&*panic)).into())).err();
+
+        let air_time = test.air_time();
+        let (mut steps, deviations) = test.finish();
+        let verdict = stop.as_ref().map_or(Verdict::Pass, |stop| stop.verdict(steps.in_body()));
+        steps.conclude(verdict);
+        let purpose = case.purposes.iter().find(|purpose| Some(purpose.number.0) == steps.current().purpose);
+        let clause =
+            purpose.map_or_else(|| format!("TS 36.523-1 §{}", case.id), |purpose| purpose.clause.into());
+        let reason = stop.as_ref().map(ToString::to_string);
+        self.network.note(format!(
+            "verdict {verdict}{}",
+            reason.as_ref().map_or(String::new(), |why| format!(": {why}"))
+        ));
+        CaseResult {
+            id: case.id.into(),
+            title: case.title.into(),
+            verdict,
+            step: stop.is_some().then(|| steps.current().step.clone()),
+            reason,
+            mismatch: stop.and_then(|stop| stop.mismatch().cloned()),
+            clause: (verdict == Verdict::Fail).then_some(clause),
+            purposes: case
+                .purposes
+                .iter()
+                .map(|purpose| (purpose.number.0, steps.result_of(purpose)))
+                .collect(),
+            steps: steps.into_results(),
+            deviations,
+            warnings: Vec::from_iter((self.network.counters().strangers > strangers).then(|| LEAK.into())),
+            air_s: air_time.as_secs_f64(),
+            wall_s: wall.elapsed().as_millis() as f64 / 1000.0,
+            capture: None,
+            radio: RadioCounts { subframes: air_time.as_millis() as u64, ..RadioCounts::default() },
+        }
+    }
+
+    fn standing_deviations(&self, case: &Case, plan: &CarrierPlan) -> Vec<String> {
+        let has_several_frequencies =
+            case.cells.iter().any(|cell| cell.frequency != cellbench_config::Frequency::F1);
+        let carriers = match plan.is_packed() {
+            true => Some(PACKED),
+            false => has_several_frequencies.then_some(ONE_CARRIER),
+        };
+        let fixed = [NO_IMS].into_iter().chain(carriers).chain(case.deviations.iter().copied());
+        self.deviations.iter().cloned().chain(fixed.map(String::from)).collect()
+    }
+}
+
+fn bug_report(panic: &(dyn Any + Send)) -> String {
+    let text =
+        panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied());
+    format!("a bug in the bench: {}", text.unwrap_or("it panicked"))
+}

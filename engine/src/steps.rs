@@ -1,0 +1,90 @@
+//! The steps that a run has been through, and what follows from them for each test purpose.
+
+use crate::{Purpose, PurposeResult, StepResult, Tp, Verdict};
+
+pub(crate) const PREAMBLE: &str = "preamble";
+pub(crate) const POSTAMBLE: &str = "postamble";
+
+pub(crate) struct Steps(Vec<StepResult>);
+
+impl Steps {
+    pub(crate) fn new() -> Self {
+        let mut steps = Self(Vec::new());
+        steps.begin(PREAMBLE, None, 0.0);
+        steps
+    }
+
+    /// A step counts as passed unless `conclude` says otherwise.
+    pub(crate) fn begin(&mut self, step: &str, purpose: Option<Tp>, at_s: f64) {
+        self.0.push(StepResult {
+            step: step.into(),
+            purpose: purpose.map(|tp| tp.0),
+            at_s,
+            verdict: Verdict::Pass,
+        });
+    }
+
+    pub(crate) fn current(&self) -> &StepResult {
+        &self.0[self.0.len() - 1]
+    }
+
+    pub(crate) fn in_body(&self) -> bool {
+        ![PREAMBLE, POSTAMBLE].contains(&self.current().step.as_str())
+    }
+
+    pub(crate) fn conclude(&mut self, verdict: Verdict) {
+        if let Some(last) = self.0.last_mut() {
+            last.verdict = verdict;
+        }
+    }
+
+    pub(crate) fn result_of(&self, purpose: &Purpose) -> PurposeResult {
+        let checks = |step: &StepResult| step.purpose == Some(purpose.number.0);
+        let current = self.current();
+        // A table can loop, so the run is beyond a step only once it is at one that it first met later.
+        let first_met = |number: &str| self.0.iter().position(|step| step.step == number);
+        let is_beyond =
+            current.verdict == Verdict::Pass || first_met(&current.step) > first_met(purpose.last_step);
+        if checks(current) && current.verdict == Verdict::Fail {
+            PurposeResult::Fail
+        } else if is_beyond && self.0.iter().any(|step| checks(step) && step.step == purpose.last_step) {
+            PurposeResult::Pass
+        } else {
+            PurposeResult::NotTested
+        }
+    }
+
+    pub(crate) fn into_results(self) -> Vec<StepResult> {
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::PurposeResult::*;
+    use super::*;
+
+    fn result(steps: &[(&str, Option<u8>)], verdict: Verdict) -> PurposeResult {
+        let mut run = Steps::new();
+        for &(step, purpose) in steps {
+            run.begin(step, purpose.map(Tp), 0.0);
+        }
+        run.conclude(verdict);
+        run.result_of(&Purpose::new(1, "3", "", ""))
+    }
+
+    #[test]
+    fn a_purpose_passes_only_once_its_last_step_is_behind() {
+        assert_eq!(result(&[("1", Some(1)), ("2", None)], Verdict::Fail), NotTested);
+        assert_eq!(result(&[("1", Some(1)), ("3", Some(1))], Verdict::Inconc), NotTested);
+        assert_eq!(result(&[("1", Some(1)), ("3", Some(1))], Verdict::Fail), Fail);
+        assert_eq!(result(&[("3", Some(1))], Verdict::Pass), Pass);
+        assert_eq!(result(&[("3", Some(1)), ("4", Some(2))], Verdict::Fail), Pass);
+    }
+
+    #[test]
+    fn an_unfinished_loop_or_a_skipped_check_is_no_pass() {
+        assert_eq!(result(&[("2", None), ("3", Some(1)), ("2", None)], Verdict::Error), NotTested);
+        assert_eq!(result(&[("2", None), ("3", None), ("4", None)], Verdict::Pass), NotTested);
+    }
+}

@@ -1,0 +1,220 @@
+//! Steps in which the UE must send something, and the checks of its fields.
+
+use std::fmt::Debug;
+use std::ops::Deref;
+use std::time::Duration;
+
+use cellbench_nas::{Integrity, SecurityHeader, Uplink, UplinkMessage};
+use cellbench_network::{Envelope, Message, Opening, Received, TRANSACTION};
+use cellbench_rrc::lte::UlDcch;
+
+use super::Test;
+use crate::stop::Cause;
+use crate::{Mismatch, Outcome, Stop};
+
+/// How long a preamble waits for an answer on a connection: T3410, the longest that a UE would.
+const PREAMBLE_PATIENCE: Duration = Duration::from_secs(15);
+
+/// A NAS message that was expected and has come.
+#[derive(Clone, Debug)]
+pub struct Seen<M> {
+    message: M,
+    pub envelope: Envelope,
+}
+
+impl<M> Deref for Seen<M> {
+    type Target = M;
+
+    fn deref(&self) -> &M {
+        &self.message
+    }
+}
+
+impl<M> Seen<M> {
+    pub fn is_verified(&self) -> bool {
+        self.envelope.integrity == Integrity::Verified
+    }
+}
+
+impl Test<'_> {
+    /// The next message must be this one, on the observed cell. In the test body only the guard timer limits the wait.
+    pub fn expect<M: UplinkMessage>(&mut self) -> Outcome<Seen<M>> {
+        self.expect_within(self.patience())
+    }
+
+    pub fn expect_within<M: UplinkMessage>(&mut self, limit: Duration) -> Outcome<Seen<M>> {
+        let seen = self.take(M::NAME, limit, |message| match message {
+            Message::Nas(nas, envelope) => {
+                Some(Seen { message: M::from_uplink(nas)?.clone(), envelope: *envelope })
+            }
+            _ => None,
+        })?;
+        if self.in_body() && seen.envelope.secure_exchange {
+            self.check_secure_exchange(&seen.message.clone().into(), &seen.envelope)?;
+        }
+        Ok(seen)
+    }
+
+    /// As `expect`, if the next message is an `M`. Any other is left for the next step.
+    pub fn accept<M: UplinkMessage>(&mut self, otherwise: &str) -> Outcome<Option<Seen<M>>> {
+        match self.next(otherwise, self.patience())?.message {
+            Message::Nas(nas, _) if M::from_uplink(&nas).is_some() => self.expect().map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// The UE must complete the RRC procedure that the case started, with the message of this name.
+    pub fn expect_rrc(&mut self, name: &'static str) -> Outcome {
+        let transaction = self.take(name, self.patience(), |message| match *message {
+            Message::Rrc(
+                UlDcch::SecurityModeComplete { transaction }
+                | UlDcch::CapabilityInformation { transaction, .. }
+                | UlDcch::ReconfigurationComplete { transaction },
+            ) if message.name() == name => Some(transaction),
+            _ => None,
+        })?;
+        self.field("rrc-TransactionIdentifier", transaction, TRANSACTION)
+    }
+
+    /// The UE must open a connection on the observed cell. The NAS message in it is left for the next step.
+    pub fn expect_connection(&mut self) -> Outcome<Opening> {
+        const NAME: &str = "RRCConnectionRequest";
+        let received = self.next(NAME, Duration::MAX)?;
+        match received.message {
+            Message::Nas(_, Envelope { opening: Some(opening), .. }) if received.cell == self.cell => {
+                self.last_message = NAME;
+                Ok(opening)
+            }
+            _ => Err(self.unexpected(NAME, &received)),
+        }
+    }
+
+    /// Names the message that the following fields belong to, if it is not the one last expected.
+    pub fn inside(&mut self, message: &'static str) -> &mut Self {
+        self.last_message = message;
+        self
+    }
+
+    /// One row of a message table. Like all of them, it binds only in the test body.
+    pub fn field<T: PartialEq + Debug>(&mut self, name: &str, received: T, expected: T) -> Outcome {
+        self.field_in(name, received, &[expected])
+    }
+
+    /// A row that allows several values.
+    pub fn field_in<T: PartialEq + Debug>(&mut self, name: &str, received: T, allowed: &[T]) -> Outcome {
+        if allowed.contains(&received) || !self.in_body() {
+            return Ok(());
+        }
+        let expected: Vec<String> = allowed.iter().map(show).collect();
+        Err(self.wrong_field(name, &expected.join(" or "), &show(&received)))
+    }
+
+    /// A field of the last message is wrong.
+    pub fn wrong_field(&self, name: &str, expected: &str, received: &str) -> Stop {
+        let (message, field) = (Some(self.last_message.into()), Some(name.into()));
+        Cause::Mismatch(Mismatch { message, field, expected: expected.into(), received: received.into() })
+            .into()
+    }
+
+    /// The message must have one of these headers and, unless it is plain, a MAC that holds.
+    pub fn protection(&mut self, envelope: &Envelope, allowed: &[SecurityHeader]) -> Outcome {
+        self.field_in("Security header type", envelope.header, allowed)?;
+        if envelope.header == SecurityHeader::Plain {
+            return Ok(());
+        }
+        self.field("Message authentication code", envelope.integrity, Integrity::Verified)
+    }
+
+    /// Waits for the next message and leaves it in place. Connections that came to nothing are passed over.
+    pub fn next(&mut self, awaited: &str, limit: Duration) -> Outcome<Received> {
+        let end = self.now() + limit;
+        loop {
+            match self.rig.network.peek() {
+                Some(Received { message: Message::IncompleteConnection, .. }) => {
+                    _ = self.network().poll_received()
+                }
+                Some(received) => return Ok(received.clone()),
+                None if self.now() < end || self.rig.network.is_screening() => self.tick(awaited)?,
+                None => {
+                    let silence = self.silence(&format!("in {} s", limit.as_secs_f32()));
+                    return Err(self.unless_in_doubt(Cause::Mismatch(Mismatch::of_message(awaited, silence))));
+                }
+            }
+        }
+    }
+
+    pub(super) fn unexpected(&self, expected: &str, received: &Received) -> Stop {
+        let mut name = received.message.name().to_owned();
+        match &received.message {
+            Message::ReestablishmentRequest => {
+                return Stop::inconclusive(format!("the radio link failed: the UE sent {name}"));
+            }
+            Message::IncompleteConnection if self.has_met_stranger() => {
+                return Stop::inconclusive(format!("an {name} came that may be another UE's"));
+            }
+            Message::Nas(nas, _) => name.extend(cause_of(nas).map(|cause| format!(" with cause #{cause}"))),
+            _ => {}
+        }
+        let mut mismatch = Mismatch::of_message(expected, name);
+        if received.cell != self.cell {
+            mismatch.expected += &format!(" on cell {}", self.cell);
+            mismatch.received += &format!(" on cell {}", received.cell);
+        }
+        self.unless_in_doubt(Cause::Mismatch(mismatch))
+    }
+
+    fn patience(&self) -> Duration {
+        if self.in_body() { Duration::MAX } else { PREAMBLE_PATIENCE }
+    }
+
+    /// A message that does not fit stays in place, for a preamble to deal with.
+    fn take<T>(
+        &mut self,
+        name: &'static str,
+        limit: Duration,
+        pick: impl Fn(&Message) -> Option<T>,
+    ) -> Outcome<T> {
+        let received = self.next(name, limit)?;
+        let picked = pick(&received.message).filter(|_| received.cell == self.cell);
+        let picked = picked.ok_or_else(|| self.unexpected(name, &received))?;
+        self.network().poll_received();
+        (self.last_message, self.doubt) = (name, None);
+        Ok(picked)
+    }
+
+    /// TS 24.301 §4.4.4.3 and §4.4.5, with the headers that TS 36.508 §4.7 allows.
+    fn check_secure_exchange(&mut self, message: &Uplink, envelope: &Envelope) -> Outcome {
+        use SecurityHeader::*;
+        let allowed: &[_] = match message {
+            Uplink::SecurityModeComplete(_) => &[IntegrityCipheredNewContext],
+            Uplink::AttachRequest(_) | Uplink::TrackingAreaUpdateRequest(_) => &[Integrity],
+            Uplink::DetachRequest(request) if request.switch_off => &[Integrity, IntegrityCiphered],
+            _ => &[IntegrityCiphered],
+        };
+        self.protection(envelope, allowed)
+    }
+}
+
+fn cause_of(message: &Uplink) -> Option<u8> {
+    match message {
+        Uplink::AuthenticationFailure(failure) => Some(failure.cause.into()),
+        Uplink::SecurityModeReject(reject) => Some(reject.cause.into()),
+        Uplink::EmmStatus(status) => Some(status.cause.into()),
+        Uplink::EsmStatus(status) => Some(status.cause.into()),
+        _ => None,
+    }
+}
+
+/// A value as a message table would give it.
+fn show(value: &impl Debug) -> String {
+    let text = format!("{value:?}");
+    let unwrapped = |text: &str, name: &str| {
+        Some(text.strip_prefix(name)?.strip_prefix('(')?.strip_suffix(')')?.to_owned())
+    };
+    match text.as_str() {
+        "None" => "not present".into(),
+        _ => (unwrapped(&text, "Some").or_else(|| unwrapped(&text, "Guti")))
+            .or_else(|| unwrapped(&text, "Imsi").map(|digits| format!("IMSI {digits}")))
+            .unwrap_or(text),
+    }
+}
