@@ -1,1 +1,49 @@
 //! The 3GPP test cases and their generic procedures.
+
+mod generic;
+mod lte;
+
+use cellbench_engine::Case;
+
+pub use generic::ordinary::serve;
+
+/// Every case, in the order of TS 36.523-1.
+pub const ALL: &[Case] = lte::ALL;
+
+/// What a case file needs.
+mod prelude {
+    pub(crate) use std::time::Duration;
+
+    pub(crate) use cellbench_config::CellName::{self, *};
+    pub(crate) use cellbench_config::Frequency::*;
+    pub(crate) use cellbench_config::{CellSpec, Level};
+    pub(crate) use cellbench_dut::Action;
+    pub(crate) use cellbench_engine::{
+        AttachMode, Case, Outcome, Purpose, Requirement, Seen, Stop, Test, Tp,
+    };
+    pub(crate) use cellbench_nas::*;
+    pub(crate) use cellbench_types::{CnDomain, Guti, Plmn, Tai};
+
+    pub(crate) use crate::generic::{attach, detach, postamble, preamble, reject, security, service, update};
+
+    pub(crate) const fn secs(seconds: u64) -> Duration {
+        Duration::from_secs(seconds)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cases_and_their_purposes_are_numbered_once() {
+        for (n, case) in ALL.iter().enumerate() {
+            assert!(ALL[..n].iter().all(|other| other.id != case.id), "{}", case.id);
+            assert!(
+                case.purposes.iter().zip(1..).all(|(purpose, number)| purpose.number.0 == number),
+                "{}",
+                case.id
+            );
+        }
+    }
+}

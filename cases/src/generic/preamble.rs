@@ -1,0 +1,124 @@
+//! Brings the UE to the states of TS 36.508 §4.5, whatever a real UE may do on the way. Each returns its GUTI.
+
+use super::ordinary;
+use crate::prelude::*;
+
+/// Procedures that may go wrong before the preamble gives up.
+const SETBACKS: u32 = 8;
+/// A UE that lost its connection updates its tracking area within T311 and a cell selection.
+const RECOVERY_TIME: Duration = Duration::from_secs(15);
+/// A UE tries for 5 s to detach at switch-off (TS 24.301 §5.5.2.2.1).
+pub(crate) const DETACH_TIME: Duration = Duration::from_secs(10);
+
+/// State 1, of a UE that was last registered on `cell`, which stays on the air.
+pub(crate) fn switched_off(t: &mut Test, cell: CellName) -> Outcome<Guti> {
+    let guti = registered_idle(t, cell)?;
+    // A UE stores its security context only as it deregisters (TS 24.301 §4.4.2.1).
+    let cuts_power = t.way_to_switch_off() == Action::PowerOff;
+    t.user(if cuts_power && t.can(Action::Detach) { Action::Detach } else { t.way_to_switch_off() })?;
+    while t.pause_until(DETACH_TIME, |network| network.peek().is_some())? {
+        _ = ordinary::serve_next(t, None)?;
+        if !t.mme().is_registered() && t.network().peek().is_none() {
+            break;
+        }
+    }
+    t.await_device()?;
+    if cuts_power {
+        t.user(Action::PowerOff)?;
+    }
+    Ok(guti)
+}
+
+/// State 2.
+pub(crate) fn registered_idle(t: &mut Test, cell: CellName) -> Outcome<Guti> {
+    reach(t, cell, None, |_, _| Ok(()))
+}
+
+/// State 3.
+pub(crate) fn bearers_established(t: &mut Test, cell: CellName) -> Outcome<Guti> {
+    reach(t, cell, None, service::connect)
+}
+
+/// State 4, with UE test loop mode B.
+pub(crate) fn loop_closed(t: &mut Test, cell: CellName, delay_s: u8) -> Outcome<Guti> {
+    reach(t, cell, Some(LoopMode::B), |t, guti| {
+        service::connect(t, guti)?;
+        t.settle()?;
+        t.send(CloseUeTestLoop { setup: LoopSetup::B { delay_s } })?;
+        t.expect::<CloseUeTestLoopComplete>().map(drop)
+    })
+}
+
+/// Registers the UE and then runs `from_idle`, starting over from where the UE is after each setback.
+fn reach(
+    t: &mut Test,
+    cell: CellName,
+    test_mode: Option<LoopMode>,
+    from_idle: impl Fn(&mut Test, Guti) -> Outcome,
+) -> Outcome<Guti> {
+    restart(t)?;
+    t.on(cell).set_levels(&[(cell, Level::SERVING)])?;
+    t.user(Action::SwitchOn)?;
+
+    let mut setbacks = 0;
+    let mut is_shaken = false;
+    loop {
+        let has_request = t
+            .pause_until(if is_shaken { RECOVERY_TIME } else { Duration::ZERO }, |network| {
+                network.peek().is_some()
+            })?;
+        let unacknowledged = t.network().counters().unacknowledged;
+        let outcome = match t.mme().guti() {
+            Some(guti) if t.mme().is_registered() && !has_request => {
+                check_attach_type(t)?;
+                t.attempt(|t| from_idle(t.on(cell), guti))?.map(|()| Some(guti))
+            }
+            _ => ordinary::serve_next(t, test_mode)?.map(|()| None),
+        };
+        is_shaken = outcome.is_err() || t.network().counters().unacknowledged > unacknowledged;
+        match outcome {
+            Ok(Some(guti)) => return Ok(guti),
+            Ok(None) => {}
+            Err(stop) if setbacks == SETBACKS => return Err(stop),
+            Err(_) => {
+                setbacks += 1;
+                if t.network().peek().is_none() {
+                    t.release()?;
+                }
+            }
+        }
+    }
+}
+
+/// Takes the device from any state to powered, with its USIM in and in the case's mode. No cell is on the air yet.
+fn restart(t: &mut Test) -> Outcome {
+    let pics = t.pics();
+    t.user(Action::PowerOff)?;
+    t.mme().deregister();
+    t.pause(secs(1))?;
+    let mode = if t.is_combined() { Action::SelectCombined } else { Action::SelectEpsOnly };
+    for (is_due, action) in [
+        (pics.usim_removal, Action::InsertUsim),
+        (true, Action::PowerOn),
+        (pics.eps_disable, Action::EnableEps),
+        (pics.combined_attach, mode),
+    ] {
+        if is_due && t.can(action) {
+            t.user(action)?;
+        }
+    }
+    t.await_device()
+}
+
+/// A UE in the wrong mode would fail the test body through no fault of its own.
+fn check_attach_type(t: &mut Test) -> Outcome {
+    match (t.is_combined(), t.mme().is_imsi_attached()) {
+        (true, false) => {
+            Err(Stop::inconclusive("the case needs a combined attach, but the UE attached for EPS only"))
+        }
+        (false, true) => Err(Stop::inconclusive(
+            "the UE made a combined attach; if it has no other, declare pc_Attach = false",
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,67 @@
+//! Authentication and the start of NAS and AS security (TS 36.508 §4.5.2.3, steps 5 to 11).
+
+use crate::prelude::*;
+
+/// The protection of an answer to this request: the stored context if the UE has proved that it holds it.
+pub(crate) fn header_for<M>(request: &Seen<M>) -> SecurityHeader {
+    if request.is_verified() { SecurityHeader::IntegrityCiphered } else { SecurityHeader::Plain }
+}
+
+pub(crate) fn send_challenge(t: &mut Test, header: SecurityHeader) -> Outcome {
+    let plmn = t.cell()?.plmn;
+    let request = t.mme().authentication_request(plmn);
+    t.send_as(header, request)
+}
+
+/// Expects the right RES. A USIM whose SQN is ahead may first resynchronise the network once, and is then challenged again.
+pub(crate) fn expect_response(t: &mut Test, header: SecurityHeader) -> Outcome<Seen<AuthenticationResponse>> {
+    if let Some(failure) = t.accept::<AuthenticationFailure>(AuthenticationResponse::NAME)? {
+        if !(failure.cause == EmmCause::SynchFailure
+            && failure.auts.is_some_and(|auts| t.mme().resynchronise(&auts)))
+        {
+            let cause = format!(
+                "#{} {:?}; are the bench file's USIM keys right?",
+                u8::from(failure.cause),
+                failure.cause
+            );
+            return Err(t.wrong_field("EMM cause", "at most a synch failure with a valid AUTS", &cause));
+        }
+        send_challenge(t, header)?;
+    }
+    let response = t.expect::<AuthenticationResponse>()?;
+    match t.mme().accepts_res(&response.res) {
+        true => Ok(response),
+        false => Err(t.wrong_field("RES", "the network's XRES", "another value")),
+    }
+}
+
+/// Steps 5 and 6.
+pub(crate) fn authenticate(t: &mut Test, header: SecurityHeader) -> Outcome {
+    send_challenge(t, header)?;
+    expect_response(t, header).map(drop)
+}
+
+/// Names the current context, whose COUNTs go on.
+pub(crate) fn send_command(t: &mut Test) -> Outcome {
+    let command = t.mme().security_mode_command()?;
+    t.send_as(SecurityHeader::IntegrityNewContext, command)
+}
+
+/// Step 7.
+pub(crate) fn send_command_for_new_key(t: &mut Test) -> Outcome {
+    t.mme().take_new_context_into_use()?;
+    send_command(t)
+}
+
+/// Steps 5 to 8.
+pub(crate) fn establish(t: &mut Test, header: SecurityHeader) -> Outcome {
+    authenticate(t, header)?;
+    send_command_for_new_key(t)?;
+    t.expect::<SecurityModeComplete>().map(drop)
+}
+
+/// Steps 10 and 11.
+pub(crate) fn start_in_rrc(t: &mut Test) -> Outcome {
+    t.network().start_security()?;
+    t.expect_rrc("SecurityModeComplete")
+}
