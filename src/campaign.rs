@@ -1,0 +1,126 @@
+//! What the commands that run cases share: the result folder, Ctrl-C, and spreading work over threads.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use cellbench_engine::{Case, CaseResult, Outcome, Progress, Test, Verdict};
+use cellbench_network::IqSink;
+use cellbench_report::{Recorder, write_trace};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::cli::OutputArgs;
+use crate::error::Error;
+use crate::progress::ProgressLine;
+use crate::setup::Session;
+
+pub(crate) struct Campaign {
+    pub(crate) folder: PathBuf,
+    pub(crate) progress: ProgressLine,
+    /// In bytes, if samples are recorded.
+    iq_limit: Option<u64>,
+    interrupted: Arc<AtomicBool>,
+}
+
+impl Campaign {
+    /// A folder that holds `main_file` already is refused, unless the user allows it.
+    pub(crate) fn new(output: &OutputArgs, main_file: &str, runs: usize) -> Result<Self, Error> {
+        let folder = match &output.out {
+            Some(folder) if folder.join(main_file).exists() && !output.overwrite => {
+                let why = format!(
+                    "{} holds earlier results; name another folder, or add --overwrite",
+                    folder.display()
+                );
+                return Err(Error::Usage(why));
+            }
+            Some(folder) => std::fs::create_dir_all(folder).map(|()| folder.clone()),
+            None => numbered_folder(Path::new("results")),
+        };
+        let folder = folder.map_err(|error| {
+            Error::usage(format!(
+                "cannot create {}: {error}",
+                output.out.as_deref().unwrap_or(Path::new("results")).display()
+            ))
+        })?;
+
+        let interrupted = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, interrupted.clone())?;
+        }
+        let iq_limit = output.record_iq.then_some(u64::from(output.iq_limit) * 1_000_000);
+        Ok(Self { folder, progress: ProgressLine::new(runs), iq_limit, interrupted })
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    /// Runs `body` as this case, and leaves its capture, log and recordings in `subfolder`.
+    pub(crate) fn run(
+        &self,
+        session: &mut Session,
+        case: &Case,
+        body: &dyn Fn(&mut Test) -> Outcome,
+        subfolder: &str,
+    ) -> Result<CaseResult, Error> {
+        let (folder, start) = (self.folder.join(subfolder), session.rig.network.now());
+        if let Some(reason) = session.rig.exclusion(case) {
+            return Ok(CaseResult::not_run(case, Verdict::NotApplicable, reason));
+        }
+        let recorder =
+            self.iq_limit.map(|limit| Recorder::create(&folder, session.stream, limit)).transpose()?;
+        session.rig.network.replace_iq_sink(recorder.map(|recorder| Box::new(recorder) as Box<dyn IqSink>));
+
+        let mut result = session.rig.run(case, body, &mut |progress: Progress| {
+            self.progress.running(case.id, progress);
+            if self.is_interrupted() { Err("interrupted by the user".into()) } else { Ok(()) }
+        });
+
+        let capture = write_trace(&folder, &session.rig.network.take_trace(), start)?;
+        result.capture = Some(Path::new(subfolder).join(capture).display().to_string());
+        session.rig.network.replace_iq_sink(None).map_or(Ok(()), IqSink::finish)?;
+        session.save_sqn()?;
+        Ok(result)
+    }
+
+    /// Works through the items on several threads, and hands each outcome to `collect` on this one.
+    pub(crate) fn spread<I: Sync, O: Send>(
+        &self,
+        items: &[I],
+        jobs: Option<NonZeroUsize>,
+        work: impl Fn(&I) -> Result<O, Error> + Sync,
+        mut collect: impl FnMut(O) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let jobs = jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let next = AtomicUsize::new(0);
+        std::thread::scope(|scope| {
+            let (sender, outcomes) = crossbeam::channel::bounded(0);
+            for _ in 0..jobs.min(items.len()) {
+                let (sender, next, work) = (sender.clone(), &next, &work);
+                scope.spawn(move || {
+                    while let Some(item) = items.get(next.fetch_add(1, Ordering::Relaxed)) {
+                        if self.is_interrupted() || sender.send(work(item)).is_err() {
+                            break;
+                        }
+                    }
+                });
+            }
+            drop(sender);
+            outcomes.into_iter().try_for_each(|outcome| collect(outcome?))
+        })
+    }
+}
+
+/// Creates the first of `parent`/1, `parent`/2, ... that does not exist.
+fn numbered_folder(parent: &Path) -> std::io::Result<PathBuf> {
+    std::fs::create_dir_all(parent)?;
+    let mut number = 1u32;
+    loop {
+        let folder = parent.join(number.to_string());
+        match std::fs::create_dir(&folder) {
+            Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => number += 1,
+            created => return created.map(|()| folder),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! `cellbench decode`.
+
+use std::process::ExitCode;
+
+use cellbench_rrc::lte;
+use cellbench_types::Direction;
+use serde_json::Value;
+
+use crate::cli::DecodeArgs;
+use crate::error::Error;
+
+pub(crate) fn run(args: &DecodeArgs) -> Result<ExitCode, Error> {
+    let bytes = octets(&args.hex)?;
+    let channel = args.kind.strip_prefix("lte-rrc.").and_then(|channel| channel.parse::<lte::Channel>().ok());
+    let message = match (args.kind.as_str(), channel) {
+        ("nas-ul", _) => cellbench_nas::describe(Direction::Uplink, &bytes).map_err(Error::usage),
+        ("nas-dl", _) => cellbench_nas::describe(Direction::Downlink, &bytes).map_err(Error::usage),
+        (_, Some(channel)) => lte::describe(channel, &bytes).map_err(Error::usage),
+        (kind, None) => {
+            let channels = lte::Channel::ALL.map(lte::Channel::name).join(", ");
+            Err(Error::usage(format!(
+                "{kind:?} is not nas-ul, nas-dl, or lte-rrc.CHANNEL with one of {channels}"
+            )))
+        }
+    }?;
+    let text = if args.json { format!("{message:#}\n") } else { outline(&message, 0) };
+    crate::print(&text).map(|()| ExitCode::SUCCESS)
+}
+
+/// Takes hex as logs and Wireshark print it: with a `0x`, spaces or colons.
+fn octets(text: &str) -> Result<Vec<u8>, Error> {
+    let groups = text.split(|c: char| c.is_whitespace() || c == ':');
+    let digits: String =
+        groups.map(|group| group.trim_start_matches("0x").trim_start_matches("0X")).collect();
+    hex::decode(digits).map_err(|error| Error::usage(format!("the message is not hex: {error}")))
+}
+
+/// One field a line, indented by depth.
+fn outline(value: &Value, depth: usize) -> String {
+    let line = |name: &str, value: &Value| match value {
+        Value::Object(_) | Value::Array(_) => format!("{:depth$}{name}:\n{}", "", outline(value, depth + 2)),
+        Value::String(text) => format!("{:depth$}{name}: {}\n", "", text.escape_debug()),
+        _ => format!("{:depth$}{name}: {value}\n", ""),
+    };
+    match value {
+        Value::Object(fields) => fields.iter().map(|(name, value)| line(name, value)).collect(),
+        Value::Array(items) => {
+            (1..).zip(items).map(|(n, item): (u32, _)| line(&n.to_string(), item)).collect()
+        }
+        _ => format!("{value}\n"),
+    }
+}

@@ -1,1 +1,0 @@
-//! An open conformance test bench for cellular devices.

@@ -1,0 +1,135 @@
+//! Wires a radio, a device and a network together, as the bench file and the command line say.
+
+mod simulated;
+mod sqn;
+mod srsue;
+
+use std::path::Path;
+
+use cellbench_config::{Bench, DeviceKind, NetworkConfig, OperatorKey, Pics, UsimConfig};
+use cellbench_dut::Device;
+use cellbench_engine::{Case, Rig};
+use cellbench_network::enb::Scale;
+use cellbench_network::{Air, Mme, Network, Subscriber};
+use cellbench_radio::Radio;
+use cellbench_types::{Dbm, StreamFormat, UsimAlgorithm};
+use tempfile::TempDir;
+
+use self::simulated::Simulated;
+use self::sqn::SqnFile;
+use self::srsue::Srsue;
+use crate::cli::BenchArgs;
+use crate::error::Error;
+
+/// A bench that has been checked, and from which sessions can be opened.
+pub(crate) struct Setup {
+    bench: Bench,
+    seed: u64,
+    device: Kind,
+    sqn_file: Option<SqnFile>,
+}
+
+enum Kind {
+    Simulated(Box<Simulated>),
+    Srsue(Srsue),
+}
+
+/// A radio and the device at its far end.
+struct Parts {
+    radio: Box<dyn Radio>,
+    scale: Scale,
+    device: Box<dyn Device>,
+    pics: Pics,
+    algorithm: UsimAlgorithm,
+    deviations: Vec<String>,
+    scratch: Option<TempDir>,
+}
+
+/// A running bench.
+pub(crate) struct Session {
+    pub(crate) rig: Rig,
+    pub(crate) stream: StreamFormat,
+    sqn_file: Option<SqnFile>,
+    /// Outlives the device that works in it.
+    _scratch: Option<TempDir>,
+}
+
+impl Setup {
+    pub(crate) fn new(args: &BenchArgs) -> Result<Self, Error> {
+        let bench =
+            args.bench.as_deref().map(Bench::load).transpose().map_err(Error::usage)?.unwrap_or_default();
+        let device = match bench.device.kind {
+            DeviceKind::Virtual => Kind::Simulated(Box::new(Simulated::new(&bench, args)?)),
+            DeviceKind::Srsue => Kind::Srsue(Srsue::new(&bench, args)?),
+        };
+        let sqn_file = SqnFile::of(&bench);
+        sqn_file.as_ref().map(SqnFile::load).transpose()?;
+        Ok(Self { bench, seed: args.seed, device, sqn_file })
+    }
+
+    pub(crate) fn network(&self) -> &NetworkConfig {
+        &self.bench.network
+    }
+
+    pub(crate) fn device_name(&self) -> String {
+        match &self.device {
+            Kind::Simulated(simulated) => simulated.name(),
+            Kind::Srsue(_) => "srsUE, over ZeroMQ".into(),
+        }
+    }
+
+    /// Whether several sessions can exist side by side.
+    pub(crate) fn is_replicable(&self) -> bool {
+        matches!(self.device, Kind::Simulated(_)) && self.sqn_file.is_none()
+    }
+
+    /// The level at which one subcarrier alone would take the whole range of the stream.
+    pub(crate) fn highest_level(&self) -> Dbm {
+        match &self.device {
+            Kind::Simulated(simulated) => simulated.scale().downlink_full_scale,
+            Kind::Srsue(_) => srsue::scale(self.network().bandwidth.fft_size()).downlink_full_scale,
+        }
+    }
+
+    /// With a stream that is wide enough for each of these cases. A device's own output goes into `folder`.
+    pub(crate) fn open(&self, cases: &[&Case], folder: &Path) -> Result<Session, Error> {
+        let network = self.network();
+        let narrowest = StreamFormat { centre: network.centre(), fft_size: network.bandwidth.fft_size() };
+        let streams = cases.iter().filter_map(|case| Some(case.carrier_plan(network).ok()?.stream()));
+        let stream = streams.max_by_key(|stream| stream.fft_size).unwrap_or(narrowest);
+        let parts = match &self.device {
+            Kind::Simulated(simulated) => simulated.parts(stream, self.seed),
+            Kind::Srsue(srsue) => srsue.parts(&self.bench, stream, folder)?,
+        };
+        let subscriber = Subscriber {
+            imsi: self.bench.usim.imsi,
+            algorithm: parts.algorithm,
+            amf: u16::from_be_bytes(self.bench.usim.amf),
+            sqn: self.sqn_file.as_ref().map_or(Ok(0), SqnFile::load)?,
+        };
+        let (air, mme) =
+            (Air::new(parts.radio, stream, parts.scale), Mme::new(subscriber, network.clone(), self.seed));
+        let rig = Rig {
+            network: Network::new(air, network.clone(), mme),
+            device: parts.device,
+            pics: self.bench.pics.apply_to(parts.pics),
+            deviations: parts.deviations,
+        };
+        Ok(Session { rig, stream, sqn_file: self.sqn_file.clone(), _scratch: parts.scratch })
+    }
+}
+
+impl Session {
+    pub(crate) fn save_sqn(&mut self) -> Result<(), Error> {
+        self.sqn_file.as_ref().map_or(Ok(()), |file| file.save(self.rig.network.mme().sqn()))
+    }
+}
+
+fn algorithm_of(usim: &UsimConfig) -> UsimAlgorithm {
+    let k = usim.k;
+    match usim.operator_key {
+        None => UsimAlgorithm::Xor { k },
+        Some(OperatorKey::Opc(opc)) => UsimAlgorithm::Milenage { k, opc },
+        Some(OperatorKey::Op(op)) => UsimAlgorithm::Milenage { k, opc: cellbench_nas::milenage_opc(&k, &op) },
+    }
+}

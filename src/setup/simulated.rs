@@ -1,0 +1,112 @@
+//! The simulated box with the virtual UE in it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use cellbench_config::{Bench, Pics, RadioConfig};
+use cellbench_dut::{AtDevice, Module};
+use cellbench_network::enb::Scale;
+use cellbench_radio::{Channel, SimulatedBox};
+use cellbench_types::{Dbm, StreamFormat};
+use cellbench_virtual_ue::{Profile, UeConfig, VirtualUe};
+
+use super::{Parts, algorithm_of};
+use crate::cli::BenchArgs;
+use crate::error::Error;
+
+const DEFAULT_PATH_LOSS_DB: f32 = 45.0;
+/// Per 15 kHz: a UE with a noise figure of 7 dB, and an SDR at low gain.
+const UE_NOISE: Dbm = Dbm(-125.0);
+const BENCH_NOISE: Dbm = Dbm(-95.0);
+const SERVING_LEVEL: Dbm = Dbm(-85.0);
+/// What a UE in a serving cell sends on one subcarrier of PUSCH: P0 + α · 103 dB, less 10.8 dB (TS 36.213 §5.1.1).
+const OPEN_LOOP_PUSCH: Dbm = Dbm(-13.4);
+
+pub(super) struct Simulated {
+    channel: Channel,
+    ue: UeConfig,
+}
+
+impl Simulated {
+    pub(super) fn new(bench: &Bench, args: &BenchArgs) -> Result<Self, Error> {
+        let profile = match args.ue_profile.as_ref().or(bench.device.profile.as_ref()) {
+            None => Profile::DEFAULT,
+            Some(name) => Profile::by_name(name).ok_or_else(|| {
+                let names: Vec<&str> = Profile::ALL.iter().map(|profile| profile.name).collect();
+                Error::usage(format!("there is no profile {name:?}; use one of {}", names.join(", ")))
+            })?,
+        };
+        let mut ue =
+            UeConfig { imsi: bench.device.imsi.unwrap_or(bench.usim.imsi), ..UeConfig::new(profile) };
+        // A profile that needs Milenage brings its own keys, unless the bench file has some.
+        if profile.milenage_sqn.is_none() || bench.usim.operator_key.is_some() {
+            ue.algorithm = algorithm_of(&bench.usim);
+        }
+        Ok(Self { channel: channel(&bench.radio), ue })
+    }
+
+    pub(super) fn name(&self) -> String {
+        format!("the virtual UE, profile {}, in the simulated box", self.ue.profile.name)
+    }
+
+    pub(super) fn scale(&self) -> Scale {
+        Scale {
+            downlink_full_scale: self.channel.downlink_full_scale(),
+            uplink_full_scale: Some(self.channel.uplink_full_scale()),
+        }
+    }
+
+    pub(super) fn parts(&self, stream: StreamFormat, seed: u64) -> Parts {
+        let ue = Rc::new(RefCell::new(VirtualUe::new(self.ue, stream, seed)));
+        let profile = self.ue.profile;
+        Parts {
+            radio: Box::new(SimulatedBox::new(stream, self.channel, ue.clone(), seed)),
+            scale: self.scale(),
+            device: Box::new(AtDevice::new(Connectors(ue))),
+            pics: Pics {
+                release: profile.release,
+                attach: profile.supports_eps_only_attach,
+                combined_attach: profile.supports_combined_attach,
+                switch_on_off: profile.has_off_switch,
+                usim_removal: profile.has_removable_usim,
+                eps_disable: profile.can_disable_eps,
+                test_loop_mode_b: true,
+            },
+            algorithm: self.ue.algorithm,
+            deviations: Vec::new(),
+            scratch: None,
+        }
+    }
+}
+
+fn channel(radio: &RadioConfig) -> Channel {
+    let path_loss_db = radio.path_loss_db.unwrap_or(DEFAULT_PATH_LOSS_DB);
+    Channel {
+        path_loss_db,
+        downlink_noise: radio.snr_db.map_or(UE_NOISE, |snr| SERVING_LEVEL + -snr),
+        uplink_noise: radio.snr_db.map_or(BENCH_NOISE, |snr| OPEN_LOOP_PUSCH + -(path_loss_db + snr)),
+        round_trip_delay_us: radio.round_trip_delay_us.unwrap_or(0.0),
+        frequency_error_hz: radio.frequency_error_hz.unwrap_or(0.0),
+    }
+}
+
+/// The virtual UE's connectors other than its antenna's.
+struct Connectors(Rc<RefCell<VirtualUe>>);
+
+impl Module for Connectors {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.borrow_mut().write_at(bytes);
+    }
+
+    fn read(&mut self) -> Vec<u8> {
+        self.0.borrow_mut().read_at()
+    }
+
+    fn set_power(&mut self, on: bool) {
+        self.0.borrow_mut().set_power(on);
+    }
+
+    fn set_usim_inserted(&mut self, inserted: bool) {
+        self.0.borrow_mut().set_usim_inserted(inserted);
+    }
+}
