@@ -48,7 +48,8 @@ pub struct Pending {
     pub lcid: u8,
     pub group: u8,
     pub priority: u8,
-    /// Status reports, retransmissions and new data, with RLC headers but without MAC subheaders.
+    /// Status reports, retransmissions and new data, with RLC headers but without MAC subheaders. New data
+    /// counts even while a stalled window holds it back.
     pub bytes: usize,
 }
 
@@ -162,7 +163,7 @@ impl Bearers {
             lcid: config.lcid,
             group: config.logical_channel_group,
             priority: config.priority,
-            bytes: rlc.pending_bytes(),
+            bytes: rlc.pending_bytes() + rlc.stalled_bytes(),
         });
         channels.filter(|channel| channel.bytes > 0)
     }

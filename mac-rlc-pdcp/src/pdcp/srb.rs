@@ -14,7 +14,6 @@ pub(crate) enum Protection<'a> {
 }
 
 /// A deciphered PDU whose integrity is yet to be judged.
-
 pub(crate) struct SrbPdu {
     input: super::Input,
     /// Header and SDU.

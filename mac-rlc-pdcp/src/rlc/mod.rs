@@ -88,6 +88,11 @@ impl Rlc {
         either_mode!(self, entity => entity.pending_bytes())
     }
 
+    /// What waits for the window to move. It counts as available for transmission all the same (§4.5).
+    pub(crate) fn stalled_bytes(&self) -> usize {
+        if let Self::Am(am) = self { am.stalled_bytes() } else { 0 }
+    }
+
     pub(crate) fn pull(&mut self, max_bytes: usize) -> Option<Vec<u8>> {
         either_mode!(self, entity => entity.pull(max_bytes))
     }

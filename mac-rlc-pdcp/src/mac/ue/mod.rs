@@ -123,9 +123,8 @@ impl UeMac {
             self.link.uplink.flush(|_| true);
             self.release_pucch();
         }
-        // Data that this subframe gives rise to is seen in the next one, when RRC has had its turn.
-        self.link.buffer.tick(&self.bearers);
         let duties = self.receive(tti, downlink);
+        self.link.buffer.tick(&self.bearers);
         self.transmit(tti + UPLINK_DELAY, duties, downlink.sinr_db())
     }
 

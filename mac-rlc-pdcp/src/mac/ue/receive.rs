@@ -112,6 +112,7 @@ impl UeMac {
                 return self.retry_access(tti);
             }
             self.c_rnti = self.temporary_c_rnti();
+            self.events.extend(self.c_rnti.map(Event::Identified));
             self.complete_access();
         }
         for element in elements {

@@ -47,6 +47,8 @@ pub struct Transmission {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
+    /// Msg4 has made the temporary C-RNTI the UE's own.
+    Identified(Rnti),
     RandomAccessDone,
     /// `preambleTransMax` was reached. The procedure goes on.
     RandomAccessProblem,

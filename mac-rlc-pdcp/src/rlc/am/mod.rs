@@ -48,6 +48,10 @@ impl Am {
         self.receiver.pending_bytes() + self.transmitter.pending_bytes()
     }
 
+    pub(super) fn stalled_bytes(&self) -> usize {
+        self.transmitter.stalled_bytes()
+    }
+
     pub(super) fn pull(&mut self, max_bytes: usize) -> Option<Vec<u8>> {
         self.receiver.pull(max_bytes, &self.config).or_else(|| self.transmitter.pull(max_bytes, &self.config))
     }

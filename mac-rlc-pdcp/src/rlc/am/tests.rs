@@ -104,7 +104,7 @@ fn a_full_window_polls_and_stalls() {
     am.send(vec![0; 600]);
     let polls: Vec<_> = std::iter::from_fn(|| am.pull(3)).map(|pdu| pdu[0] & 0x20 != 0).collect();
     assert_eq!((polls.len(), polls.iter().position(|&poll| poll)), (512, Some(511)));
-    assert_eq!(am.pending_bytes(), 0);
+    assert_eq!((am.pending_bytes(), am.stalled_bytes()), (0, 90));
     assert_eq!(am.push(&status(513, &[])), Err(Malformed::AckSn));
     am.push(&status(2, &[])).unwrap();
     assert_eq!(std::iter::from_fn(|| am.pull(3)).count(), 2);

@@ -87,6 +87,10 @@ impl Transmitter {
         new + self.unacknowledged.values().map(Sent::pending_bytes).sum::<usize>()
     }
 
+    pub(super) fn stalled_bytes(&self) -> usize {
+        if self.is_stalled() { self.buffer.pending_bytes(HEADER_BYTES) } else { 0 }
+    }
+
     pub(super) fn pull(&mut self, max_bytes: usize, config: &AmConfig) -> Option<Vec<u8>> {
         let mut data = match self.unacknowledged.iter_mut().find(|(_, sent)| !sent.missing.is_empty()) {
             Some((&sn, sent)) => {

@@ -66,7 +66,7 @@ fn msg3_is_sent_again_after_contention_is_lost() {
         assert_eq!(feedback.as_ref().map(pucch), won.then_some((4, Some(true), None)));
     }
     let events: Vec<_> = std::iter::from_fn(|| script.mac.poll_event()).collect();
-    assert_eq!(events, [Event::RandomAccessDone, Event::Ccch(b"setup".into())]);
+    assert_eq!(events, [Event::Identified(RNTI), Event::RandomAccessDone, Event::Ccch(b"setup".into())]);
 }
 
 #[test]
@@ -144,6 +144,16 @@ fn reports_and_signalling_go_before_user_data() {
     script.step(Subframe::data(RNTI, true, Some(&[1, 0x00, 0x04])));
     assert_eq!(script.idle(318), []);
     assert_eq!(script.idle(10).iter().map(pucch).collect::<Vec<_>>(), [(41, None, None)]);
+}
+
+#[test]
+fn data_behind_a_stalled_window_is_still_reported() {
+    let mut script = Script::connected(MacMainConfig::default());
+    script.mac.bearers().send(RadioBearer::Drb(1), &[0; 1000]).unwrap();
+    while script.mac.bearers().pull(3, 3).is_some() {}
+    let (_, pdu) = pusch(script.step(Subframe::grant(true, 5, 4)));
+    let report = BufferStatus::Short { group: 2, size: BufferSize::from_bytes(490) };
+    assert_eq!(elements(&pdu), [Element::Control(UplinkControl::BufferStatus(report))]);
 }
 
 #[test]

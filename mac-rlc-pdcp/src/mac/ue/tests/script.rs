@@ -93,7 +93,7 @@ impl Script {
         script.next().unwrap();
         script.idle(8);
         script.step(Subframe::data(RNTI, false, Some(&[&[28][..], &REQUEST].concat())));
-        assert_eq!(script.mac.poll_event(), Some(Event::RandomAccessDone));
+        assert_eq!(script.mac.events.drain(..).next_back(), Some(Event::RandomAccessDone));
         let request = SchedulingRequestConfig { pucch_resource_index: 41, config_index: 7, dsr_trans_max: 4 };
         let config = DedicatedConfig {
             add_bearers: vec![BearerConfig::srb(1), BearerConfig::drb(5)],
