@@ -13,7 +13,7 @@ use num_complex::Complex32;
 
 use super::sap::{Handover, LowerIndication};
 
-/// Q_out and Q_in of TS 36.133 §7.6.1, as the SINR at which our receiver misses 10 % and 2 % of the PDCCHs.
+/// Q_out and Q_in (TS 36.133 §7.6.1), as the SINR of the reference signals.
 const OUT_OF_SYNC_DB: f32 = -8.0;
 const IN_SYNC_DB: f32 = -4.0;
 /// T_s is a sample of an FFT of this size.
@@ -186,6 +186,7 @@ impl Connection {
     pub(super) fn poll_indication(&mut self) -> Option<LowerIndication> {
         if let Some(event) = self.mac.poll_event() {
             return Some(match event {
+                Event::Identified(rnti) => LowerIndication::Identified(rnti),
                 Event::RandomAccessDone => LowerIndication::RandomAccessDone,
                 Event::RandomAccessProblem => LowerIndication::RandomAccessProblem,
                 Event::Ccch(message) => LowerIndication::Ccch(message),

@@ -203,3 +203,6 @@ impl Lower {
         Some(Burst { start, samples: &self.burst })
     }
 }
+
+#[cfg(test)]
+mod tests;
