@@ -1,5 +1,6 @@
 //! Coding, modulation and the physical channels, in both directions. No I/O.
 
+mod aligned;
 pub mod coding;
 pub mod lte;
 pub mod speed;

@@ -70,13 +70,15 @@ pub struct Reliability {
     pub correlation: f32,
 }
 
+/// By input bit and butterfly: how far the path from the lower state led that from the upper one.
+type Margins = [[i16; STATES / 2]; 2];
+
 /// A soft-input decoder. Its buffers grow to the longest message seen.
 #[derive(Default)]
 pub struct Viterbi {
     circular: Vec<i32>,
     received: Vec<[i16; 3]>,
-    /// The path metrics before each step.
-    metrics: Vec<[i16; STATES]>,
+    margins: Vec<Margins>,
 }
 
 impl Viterbi {
@@ -91,8 +93,8 @@ impl Viterbi {
         }
         vectorised! {
             self.combine(soft, bits.len());
-            self.run_trellis();
-            self.trace_back(bits);
+            let best_state = self.run_trellis();
+            self.trace_back(best_state, bits);
             self.reliability(soft, bits)
         }
     }
@@ -115,33 +117,32 @@ impl Viterbi {
         });
     }
 
+    /// Returns the state in which the best path ends.
     #[inline(always)]
-    fn run_trellis(&mut self) {
+    fn run_trellis(&mut self) -> usize {
         let length = self.received.len();
-        self.metrics.resize(length + 2 * OVERLAP, [0; STATES]);
+        self.margins.resize(length + 2 * OVERLAP, Margins::default());
         let mut index = OVERLAP * (length - 1) % length;
         let mut metrics = [0; STATES];
-        for stored in &mut self.metrics {
-            *stored = metrics;
-            metrics = step(&metrics, self.received[index]);
+        for margins in &mut self.margins {
+            metrics = step(&metrics, self.received[index], margins);
             index = if index + 1 == length { 0 } else { index + 1 };
         }
+        let best = metrics.iter().fold(i16::MIN, |best, &metric| best.max(metric));
+        metrics.iter().position(|&metric| metric == best).unwrap_or(0)
     }
 
     #[inline(always)]
-    fn trace_back(&self, bits: &mut [u8]) {
-        let length = bits.len();
-        let last = &self.metrics[self.metrics.len() - 1];
-        let best = last.iter().fold(i16::MIN, |best, &metric| best.max(metric));
-        let mut state = last.iter().position(|&metric| metric == best).unwrap_or(0);
-        let mut index = (OVERLAP - 2) % length;
-        for before in self.metrics[OVERLAP..self.metrics.len() - 1].iter().rev() {
-            bits[index] = (state & 1) as u8;
-            let from = state / 2 % (STATES / 2);
-            let branch = branch_metric(self.received[index], from) * (1 - 2 * (state & 1) as i16);
-            let from_upper = before[from + STATES / 2] - branch > before[from] + branch;
-            state = from + usize::from(from_upper) * (STATES / 2);
-            index = index.checked_sub(1).unwrap_or(length - 1);
+    fn trace_back(&self, mut state: usize, bits: &mut [u8]) {
+        let earlier = |state: usize, margins: &Margins| {
+            let butterfly = state / 2 % (STATES / 2);
+            butterfly + usize::from(margins[state % 2][butterfly] < 0) * (STATES / 2)
+        };
+        let (message, overlap) = self.margins[OVERLAP..].split_at(bits.len());
+        state = overlap.iter().rfold(state, earlier);
+        for (bit, margins) in bits.iter_mut().zip(message).rev() {
+            *bit = (state % 2) as u8;
+            state = earlier(state, margins);
         }
     }
 
@@ -177,15 +178,15 @@ fn branch_metric(received: [i16; 3], state: usize) -> i16 {
 
 /// Every generator taps both ends of the register, so one metric serves the four branches of a butterfly.
 #[inline(always)]
-fn step(before: &[i16; STATES], received: [i16; 3]) -> [i16; STATES] {
+fn step(before: &[i16; STATES], received: [i16; 3], margins: &mut Margins) -> [i16; STATES] {
     let mut after = [0; STATES];
     for (state, pair) in after.as_chunks_mut::<2>().0.iter_mut().enumerate() {
         let branch = branch_metric(received, state);
         let (lower, upper) = (before[state], before[state + STATES / 2]);
-        *pair = [
-            (lower + branch).max(upper - branch) - before[0],
-            (lower - branch).max(upper + branch) - before[0],
-        ];
+        for (bit, branch) in [(0, branch), (1, -branch)] {
+            pair[bit] = (lower + branch).max(upper - branch) - before[0];
+            margins[bit][state] = (lower + branch) - (upper - branch);
+        }
     }
     after
 }

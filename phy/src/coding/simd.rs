@@ -51,6 +51,7 @@ impl Simd {
         }
     }
 
+    #[cfg(target_arch = "x86_64")]
     pub(super) fn level(self) -> Level {
         self.0
     }

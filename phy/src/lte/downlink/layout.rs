@@ -34,8 +34,8 @@ pub(super) fn pbch_elements(pci: Pci, bandwidth: Bandwidth) -> impl Iterator<Ite
     })
 }
 
-/// Bit k is set if the PDSCH may use subcarrier k of this resource block.
-fn pdsch_mask(cell: &PhysicalCell, subframe: u8, symbol: usize, prb: usize) -> u16 {
+/// Gives each resource block of a symbol a mask, in which bit k is set if the PDSCH may use subcarrier k.
+fn pdsch_masks(cell: &PhysicalCell, subframe: u8, symbol: usize) -> impl Fn(usize) -> u16 + use<> {
     let mut mask = 0xfff;
     if CRS_SYMBOLS.contains(&symbol) {
         for port in 0..usize::from(cell.ports) {
@@ -43,12 +43,12 @@ fn pdsch_mask(cell: &PhysicalCell, subframe: u8, symbol: usize, prb: usize) -> u
         }
     }
     let sync = subframe.is_multiple_of(5) && (symbol == SSS_SYMBOL || symbol == PSS_SYMBOL);
-    if sync || (subframe == 0 && PBCH_SYMBOLS.contains(&symbol)) {
-        let centre = centre(cell.bandwidth);
+    let reserved =
+        (sync || (subframe == 0 && PBCH_SYMBOLS.contains(&symbol))).then(|| centre(cell.bandwidth));
+    move |prb| {
         let below = |edge: usize| (1 << edge.saturating_sub(12 * prb).min(12)) - 1;
-        mask &= !(below(centre.end) & !below(centre.start));
+        reserved.as_ref().map_or(mask, |centre| mask & !(below(centre.end) & !below(centre.start)))
     }
-    mask
 }
 
 /// The PDSCH's resource blocks in mapping order: symbol, first subcarrier, and a mask of the usable subcarriers.
@@ -59,7 +59,8 @@ pub(super) fn pdsch_blocks(
     prbs: [PrbSet; 2],
 ) -> impl Iterator<Item = (usize, usize, u16)> {
     (control_symbols(cell.bandwidth, cfi)..SYMBOLS).flat_map(move |symbol| {
-        prbs[symbol / 7].iter().map(move |prb| (symbol, 12 * prb, pdsch_mask(cell, subframe, symbol, prb)))
+        let mask = pdsch_masks(cell, subframe, symbol);
+        prbs[symbol / 7].iter().map(move |prb| (symbol, 12 * prb, mask(prb)))
     })
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use num_complex::{Complex32, Complex64};
 use rustfft::{Fft, FftDirection, FftPlanner};
 
+use crate::aligned::Aligned;
 use crate::coding::vectorised;
 
 /// exp(j2π·`cycles`).
@@ -102,13 +103,13 @@ impl Mixer {
 /// An unscaled FFT that owns its scratch space.
 pub(super) struct Transform {
     fft: Arc<dyn Fft<f32>>,
-    scratch: Vec<Complex32>,
+    scratch: Aligned,
 }
 
 impl Transform {
     pub(super) fn new(planner: &mut FftPlanner<f32>, len: usize, direction: FftDirection) -> Self {
         let fft = planner.plan_fft(len, direction);
-        Self { scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()], fft }
+        Self { scratch: Aligned::new(fft.get_inplace_scratch_len()), fft }
     }
 
     pub(super) fn len(&self) -> usize {

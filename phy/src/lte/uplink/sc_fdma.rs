@@ -10,6 +10,7 @@ use rustfft::{FftDirection, FftPlanner};
 
 use super::UplinkError;
 use super::dsp::{Mixer, Transform, energy, fill_bins, phasor, read_bins};
+use crate::aligned::Aligned;
 use crate::coding::vectorised;
 
 pub(super) const SLOT_SYMBOLS: usize = 7;
@@ -127,7 +128,7 @@ pub struct Spectrum {
     forward: Transform,
     /// Undoes the half-subcarrier shift and scales the FFT, in the order of the FFT's input.
     unshift: Vec<Complex32>,
-    bins: Vec<Complex32>,
+    bins: Aligned,
     /// Of the whole stream, as sampled in one symbol.
     power: f32,
 }
@@ -142,7 +143,7 @@ impl Spectrum {
             unshift: (0..fft_size)
                 .map(|i| phasor(-0.5 * time(i) / fft_size as f64) / fft_size as f32)
                 .collect(),
-            bins: vec![Complex32::ZERO; SYMBOLS * fft_size],
+            bins: Aligned::new(SYMBOLS * fft_size),
             power: 0.0,
         })
     }

@@ -1,4 +1,3 @@
-
 use super::super::{Encoder, qpp};
 use super::*;
 use crate::synthetic::{random_bytes, received};

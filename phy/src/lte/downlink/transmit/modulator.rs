@@ -6,6 +6,8 @@ use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::TransmitError;
+use crate::aligned::Aligned;
+use crate::coding::vectorised;
 use crate::lte::downlink::grid::{Grid, phasor, prefix_samples, symbol_start};
 use crate::lte::downlink::layout::SYMBOLS;
 
@@ -24,16 +26,16 @@ pub struct Carrier<'a> {
 /// whole periods of every subcarrier, so that takes no state.
 pub struct Modulator {
     ifft: Arc<dyn Fft<f32>>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    bins: Aligned,
+    scratch: Aligned,
 }
 
 impl Modulator {
     /// `fft_size` is a multiple of 128.
     pub fn new(fft_size: usize) -> Self {
         let ifft = FftPlanner::new().plan_fft_inverse(fft_size);
-        let scratch = vec![Complex32::ZERO; ifft.get_outofplace_scratch_len()];
-        Self { ifft, bins: vec![Complex32::ZERO; fft_size], scratch }
+        let scratch = Aligned::new(ifft.get_outofplace_scratch_len());
+        Self { ifft, bins: Aligned::new(fft_size), scratch }
     }
 
     /// Overwrites `out`, one subframe of the stream.
@@ -92,7 +94,12 @@ impl Modulator {
         let first = first_bin.rem_euclid(self.bins.len() as isize) as usize;
         let (direct, wrapped) = elements.split_at(elements.len().min(self.bins.len() - first));
         for (part, first) in [(direct, first), (wrapped, 0)] {
-            self.bins[first..].iter_mut().zip(part).for_each(|(bin, element)| *bin += element * gain);
+            let bins = &mut self.bins[first..];
+            vectorised! {
+                for (bin, element) in bins.iter_mut().zip(part) {
+                    *bin += element * gain;
+                }
+            }
         }
     }
 }

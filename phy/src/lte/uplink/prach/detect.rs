@@ -8,8 +8,11 @@ use std::f32::consts::LN_2;
 use num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
+use super::band::BandFilter;
 use super::{N_ZC, PREAMBLES, Preambles, Root};
-use crate::lte::uplink::dsp::{Transform, decibels, energy, interpolate_peak, read_bins};
+use crate::aligned::Aligned;
+use crate::coding::vectorised;
+use crate::lte::uplink::dsp::{Transform, decibels, energy, interpolate_peak};
 use crate::lte::uplink::sc_fdma::Carrier;
 use crate::lte::uplink::{PrachDetection, UplinkCell, UplinkError};
 
@@ -39,12 +42,11 @@ struct Peak {
 
 pub(in crate::lte::uplink) struct PrachDetector {
     preambles: Preambles,
-    forward: Transform,
+    filter: BandFilter,
     inverse: Transform,
-    window: Vec<Complex32>,
     /// The PRACH subcarriers of each repetition.
     band: Vec<Complex32>,
-    correlation: Vec<Complex32>,
+    correlation: Aligned,
     profile: Vec<f32>,
     peaks: Vec<Peak>,
     found: Vec<PrachDetection>,
@@ -58,11 +60,10 @@ impl PrachDetector {
     ) -> Result<Self, UplinkError> {
         let preambles = Preambles::new(planner, cell, carrier)?;
         Ok(Self {
-            forward: Transform::new(planner, preambles.sequence_samples, FftDirection::Forward),
+            filter: BandFilter::new(planner, &preambles),
             inverse: Transform::new(planner, PROFILE, FftDirection::Inverse),
-            window: vec![Complex32::ZERO; preambles.sequence_samples],
             band: vec![Complex32::ZERO; preambles.repetitions * N_ZC],
-            correlation: vec![Complex32::ZERO; PROFILE],
+            correlation: Aligned::new(PROFILE),
             profile: vec![0.0; PROFILE],
             peaks: Vec::with_capacity(PROFILE / 2),
             found: Vec::with_capacity(PREAMBLES),
@@ -99,13 +100,10 @@ impl PrachDetector {
     }
 
     fn extract_band(&mut self, samples: &[Complex32]) {
-        let length = self.window.len();
-        let sequences = samples[self.preambles.prefix_samples..].chunks_exact(length);
+        let sequences =
+            samples[self.preambles.prefix_samples..].chunks_exact(self.preambles.sequence_samples);
         for (band, sequence) in self.band.chunks_exact_mut(N_ZC).zip(sequences) {
-            self.window.copy_from_slice(sequence);
-            self.forward.run(&mut self.window);
-            read_bins(&self.window, self.preambles.first_bin, band);
-            band.iter_mut().for_each(|value| *value /= length as f32);
+            self.filter.extract(sequence, band);
         }
     }
 
@@ -119,7 +117,12 @@ impl PrachDetector {
             }
             self.correlation[N_ZC..].fill(Complex32::ZERO);
             self.inverse.run(&mut self.correlation);
-            self.profile.iter_mut().zip(&self.correlation).for_each(|(sum, value)| *sum += value.norm_sqr());
+            let (profile, correlation) = (&mut self.profile[..], &self.correlation[..]);
+            vectorised! {
+                for (sum, value) in profile.iter_mut().zip(correlation) {
+                    *sum += value.norm_sqr();
+                }
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! Random access preambles of formats 0 to 3, from the unrestricted set (TS 36.211 §5.7).
 
+mod band;
 mod detect;
 mod roots;
 

@@ -7,6 +7,7 @@ use num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
 use super::{REFERENCE_SYMBOLS, Transforms};
+use crate::aligned::Aligned;
 use crate::lte::uplink::dsp::{Mixer, correlate, distance, energy, evidence, fill_bins, interpolate_peak};
 use crate::lte::uplink::sc_fdma::{SLOT_SYMBOLS, SYMBOL_SECONDS, USEFUL_MICROSECONDS};
 use crate::lte::uplink::{Measurement, UplinkCell};
@@ -49,7 +50,7 @@ impl Channel<'_> {
 
 pub(super) struct Estimator {
     to_delays: Transforms,
-    profiles: Vec<Complex32>,
+    profiles: Aligned,
     running_sums: Vec<Complex32>,
     candidate: Vec<Complex32>,
     gains: Vec<Complex32>,
@@ -60,7 +61,7 @@ impl Estimator {
         let width = cell.bandwidth.subcarriers();
         Self {
             to_delays: Transforms::new(planner, cell, FftDirection::Inverse, profile_len),
-            profiles: vec![Complex32::ZERO; 2 * profile_len(width)],
+            profiles: Aligned::new(2 * profile_len(width)),
             running_sums: vec![Complex32::ZERO; width + 1],
             candidate: vec![Complex32::ZERO; width],
             gains: vec![Complex32::ZERO; width],
@@ -149,11 +150,19 @@ impl Estimator {
 /// Returns the sum of the weights that the values have in their own averages.
 fn moving_average(running_sums: &[Complex32], reach: usize, out: &mut [Complex32]) -> f32 {
     let width = out.len();
-    let mut freedom = 0.0;
-    for (k, average) in out.iter_mut().enumerate() {
+    let span = 2 * reach + 1;
+    // Away from the edges, every average has its whole span.
+    let inner = if span <= width { reach..width - reach } else { 0..0 };
+    let weight = (span as f32).recip();
+    let ends = running_sums.iter().zip(running_sums.get(span..).unwrap_or_default());
+    for (average, (from, to)) in out[inner.clone()].iter_mut().zip(ends) {
+        *average = (to - from) * weight;
+    }
+    let mut freedom = inner.len() as f32 * weight;
+    for k in (0..inner.start).chain(inner.end..width) {
         let (from, to) = (k.saturating_sub(reach), width.min(k + reach + 1));
         let weight = ((to - from) as f32).recip();
-        *average = (running_sums[to] - running_sums[from]) * weight;
+        out[k] = (running_sums[to] - running_sums[from]) * weight;
         freedom += weight;
     }
     freedom

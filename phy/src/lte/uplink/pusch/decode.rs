@@ -8,6 +8,7 @@ use super::channel::{Channel, Estimator};
 use super::control::{CornerCode, decode_cqi};
 use super::layout::{Layout, Way};
 use super::{DATA_SYMBOLS, REFERENCE_SYMBOLS, Transforms, capacity};
+use crate::aligned::Aligned;
 use crate::coding::convolutional::Viterbi;
 use crate::coding::{Llr, vectorised};
 use crate::lte::transport::{Decoder, SoftBuffer};
@@ -31,7 +32,7 @@ pub(in crate::lte::uplink) struct PuschDecoder {
     viterbi: Viterbi,
     transport: Decoder,
     pilots: Vec<Complex32>,
-    symbols: Vec<Complex32>,
+    symbols: Aligned,
     scrambling: Vec<u8>,
     interleaved: Vec<Llr>,
     multiplexed: Vec<Llr>,
@@ -47,7 +48,7 @@ impl PuschDecoder {
             viterbi: Viterbi::new(),
             transport: Decoder::new(),
             pilots: vec![Complex32::ZERO; 2 * cell.bandwidth.subcarriers()],
-            symbols: vec![Complex32::ZERO; cells],
+            symbols: Aligned::new(cells),
             scrambling: vec![0; bits],
             interleaved: vec![0; bits],
             multiplexed: vec![0; bits],

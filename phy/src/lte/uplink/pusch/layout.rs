@@ -103,8 +103,13 @@ impl Layout {
     /// Calls `visit` with the number of each symbol of CQI and data, and with its cell (§5.2.2.8).
     #[inline(always)]
     fn for_each_multiplexed(&self, mut visit: impl FnMut(usize, usize)) {
-        let mut n = 0;
-        for row in 0..self.width {
+        let rows_without_ri = self.width.saturating_sub(self.ri_cells.div_ceil(4));
+        for row in 0..rows_without_ri {
+            (0..self.columns)
+                .for_each(|column| visit(row * self.columns + column, column * self.width + row));
+        }
+        let mut n = rows_without_ri * self.columns;
+        for row in rows_without_ri..self.width {
             let ri_in_row = self.ri_cells.saturating_sub(4 * (self.width - 1 - row)).min(4);
             let taken = RI_COLUMNS[..ri_in_row].iter().fold(0u16, |mask, column| mask | 1 << column);
             for column in (0..self.columns).filter(|column| taken >> column & 1 == 0) {
