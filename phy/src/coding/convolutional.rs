@@ -128,8 +128,11 @@ impl Viterbi {
             metrics = step(&metrics, self.received[index], margins);
             index = if index + 1 == length { 0 } else { index + 1 };
         }
-        let best = metrics.iter().fold(i16::MIN, |best, &metric| best.max(metric));
-        metrics.iter().position(|&metric| metric == best).unwrap_or(0)
+        let mut best = i32::MIN;
+        for (state, metric) in metrics.into_iter().enumerate() {
+            best = best.max(i32::from(metric) << MEMORY | state as i32);
+        }
+        best as usize % STATES
     }
 
     #[inline(always)]
