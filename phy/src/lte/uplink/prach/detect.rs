@@ -129,10 +129,15 @@ impl PrachDetector {
     /// The local maxima above `threshold`, highest first.
     fn find_peaks(&mut self, threshold: f32) {
         self.peaks.clear();
-        for (i, &height) in self.profile.iter().enumerate().filter(|&(_, &height)| height > threshold) {
+        // Nearly all of a profile is below the threshold, which one vector comparison shows for a whole run.
+        const RUN: usize = 32;
+        let runs = self.profile.as_chunks::<RUN>().0.iter().enumerate();
+        let runs = runs.filter(|(_, run)| run.iter().fold(false, |any, &height| any | (height > threshold)));
+        for i in runs.flat_map(|(n, _)| n * RUN..(n + 1) * RUN) {
+            let height = self.profile[i];
             let (before, after) =
                 (self.profile[(i + PROFILE - 1) % PROFILE], self.profile[(i + 1) % PROFILE]);
-            if height > before && height >= after {
+            if height > threshold && height > before && height >= after {
                 let (offset, height) = interpolate_peak([before, height, after]);
                 self.peaks.push(Peak { lag: (i as f32 + offset) * N_ZC as f32 / PROFILE as f32, height });
             }
