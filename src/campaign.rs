@@ -10,10 +10,25 @@ use cellbench_network::IqSink;
 use cellbench_report::{Recorder, write_trace};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::cli::OutputArgs;
 use crate::error::Error;
 use crate::progress::ProgressLine;
 use crate::setup::Session;
+
+#[derive(clap::Args)]
+pub(crate) struct OutputArgs {
+    /// The result folder [default: results/1, results/2, ...]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) out: Option<PathBuf>,
+    /// Allow replacing earlier results in that folder
+    #[arg(long)]
+    pub(crate) overwrite: bool,
+    /// Record both sample streams as SigMF
+    #[arg(long)]
+    pub(crate) record_iq: bool,
+    /// The largest size of one recording; the end is kept
+    #[arg(long, value_name = "MB", default_value_t = 1000, requires = "record_iq")]
+    pub(crate) iq_limit: u32,
+}
 
 pub(crate) struct Campaign {
     pub(crate) folder: PathBuf,

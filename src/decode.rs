@@ -6,8 +6,18 @@ use cellbench_rrc::lte;
 use cellbench_types::Direction;
 use serde_json::Value;
 
-use crate::cli::DecodeArgs;
 use crate::error::Error;
+
+#[derive(clap::Args)]
+pub(crate) struct DecodeArgs {
+    /// nas-ul, nas-dl, or lte-rrc.CHANNEL with bcch-bch, bcch-dl-sch, pcch, dl-ccch, dl-dcch, ul-ccch or ul-dcch
+    pub(crate) kind: String,
+    /// The message's octets
+    pub(crate) hex: String,
+    /// As JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+}
 
 pub(crate) fn run(args: &DecodeArgs) -> Result<ExitCode, Error> {
     let bytes = octets(&args.hex)?;

@@ -1,15 +1,32 @@
 //! `cellbench run`.
 
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use cellbench_engine::{Case, CaseResult, Verdict};
 use cellbench_report::{Results, summary};
 
-use crate::campaign::Campaign;
-use crate::cli::RunArgs;
+use crate::campaign::{Campaign, OutputArgs};
 use crate::error::{Error, NO_VERDICT, SOME_FAIL};
 use crate::list;
-use crate::setup::Setup;
+use crate::setup::{BenchArgs, Setup};
+
+#[derive(clap::Args)]
+pub(crate) struct RunArgs {
+    /// Clause numbers or globs, such as 9.3.1.16 or '9.2.2.*' [default: every case]
+    #[arg(value_name = "CASE")]
+    pub(crate) cases: Vec<String>,
+    #[command(flatten)]
+    pub(crate) bench: BenchArgs,
+    #[command(flatten)]
+    pub(crate) output: OutputArgs,
+    /// Run the cases in order on one virtual UE that keeps its state, as a real device does
+    #[arg(long)]
+    pub(crate) same_ue: bool,
+    /// Cases at a time in the simulated box [default: one per processor]
+    #[arg(long, value_name = "N", conflicts_with = "same_ue")]
+    pub(crate) jobs: Option<NonZeroUsize>,
+}
 
 pub(crate) fn run(args: &RunArgs) -> Result<ExitCode, Error> {
     let cases = list::select(&args.cases)?;

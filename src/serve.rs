@@ -3,13 +3,26 @@
 use std::process::ExitCode;
 use std::time::Duration;
 
-use cellbench_config::{CellSpec, Level};
+use cellbench_config::{CellName, CellSpec, Level};
 use cellbench_engine::{AttachMode, Case, Verdict};
 
-use crate::campaign::Campaign;
-use crate::cli::ServeArgs;
+use crate::campaign::{Campaign, OutputArgs};
 use crate::error::Error;
-use crate::setup::Setup;
+use crate::setup::{BenchArgs, Setup};
+
+#[derive(clap::Args)]
+pub(crate) struct ServeArgs {
+    #[command(flatten)]
+    pub(crate) bench: BenchArgs,
+    #[command(flatten)]
+    pub(crate) output: OutputArgs,
+    /// A cell and its level per 15 kHz at the device
+    #[arg(long = "cell", value_name = "NAME=DBM", value_parser = cell_level, default_value = "A=-85")]
+    pub(crate) cells: Vec<(CellName, Level)>,
+    /// Air time to run for [default: until Ctrl-C]
+    #[arg(long = "for", value_name = "SECONDS", value_parser = seconds)]
+    pub(crate) duration: Option<Duration>,
+}
 
 pub(crate) fn run(args: &ServeArgs) -> Result<ExitCode, Error> {
     let setup = Setup::new(&args.bench)?;
@@ -59,4 +72,19 @@ pub(crate) fn run(args: &ServeArgs) -> Result<ExitCode, Error> {
         folder.display()
     ))?;
     Ok(ExitCode::SUCCESS)
+}
+
+fn cell_level(text: &str) -> Result<(CellName, Level), String> {
+    let (name, level) = text.split_once('=').ok_or("expected a cell and a level, such as A=-85")?;
+    match level.trim().parse() {
+        Ok(dbm @ -160.0..=0.0) => Ok((name.trim().parse()?, Level::dbm(dbm))),
+        _ => Err(format!("{level:?} is not a level from -160 to 0 dBm")),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds @ 0.001..1e9) => Ok(Duration::from_millis((seconds * 1000.0).round() as u64)),
+        _ => Err("expected a number of seconds, at least 0.001".into()),
+    }
 }

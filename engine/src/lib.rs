@@ -10,7 +10,7 @@ mod stop;
 mod test;
 
 pub use case::{AttachMode, Case, Purpose, Requirement, Tp};
-pub use result::{CaseResult, Mismatch, PurposeResult, RadioCounts, StepResult, Verdict};
+pub use result::{CaseResult, Mismatch, PurposeResult, RadioCounts, StepResult, Verdict, Window};
 pub use rig::{Observer, Progress, Rig};
 pub use stop::{Outcome, Stop};
 pub use test::{Seen, Test};

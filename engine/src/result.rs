@@ -70,6 +70,18 @@ pub struct StepResult {
     /// When it began, in seconds of air time since the case did.
     pub at_s: f64,
     pub verdict: Verdict,
+    pub window: Option<Window>,
+}
+
+/// The time that a step gave the UE, and when the UE acted. All in seconds from `since_s` of the case's air time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Window {
+    /// What was awaited, or `None` if the UE had to stay silent.
+    pub awaited: Option<String>,
+    pub since_s: f64,
+    pub earliest_s: f64,
+    pub latest_s: f64,
+    pub measured_s: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

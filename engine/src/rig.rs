@@ -16,6 +16,8 @@ use crate::{Case, CaseResult, Outcome, RadioCounts, Test, Verdict};
 pub struct Progress<'a> {
     pub step: &'a str,
     pub air_time: Duration,
+    /// Of the step's window, if it has one.
+    pub time_left: Option<Duration>,
 }
 
 /// Is called ten times a second of air time, and can end the case with `ERROR` by returning a reason.

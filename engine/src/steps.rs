@@ -1,6 +1,6 @@
 //! The steps that a run has been through, and what follows from them for each test purpose.
 
-use crate::{Purpose, PurposeResult, StepResult, Tp, Verdict};
+use crate::{Purpose, PurposeResult, StepResult, Tp, Verdict, Window};
 
 pub(crate) const PREAMBLE: &str = "preamble";
 pub(crate) const POSTAMBLE: &str = "postamble";
@@ -21,6 +21,7 @@ impl Steps {
             purpose: purpose.map(|tp| tp.0),
             at_s,
             verdict: Verdict::Pass,
+            window: None,
         });
     }
 
@@ -36,6 +37,12 @@ impl Steps {
         if let Some(last) = self.0.last_mut() {
             last.verdict = verdict;
         }
+    }
+
+    /// The current step's window.
+    pub(crate) fn window(&mut self) -> &mut Option<Window> {
+        let last = self.0.len() - 1;
+        &mut self.0[last].window
     }
 
     pub(crate) fn result_of(&self, purpose: &Purpose) -> PurposeResult {

@@ -3,13 +3,19 @@
 mod bench;
 mod carriers;
 mod cells;
+mod device;
 mod file;
+mod network;
 mod pics;
+mod radio;
 mod usim;
 
-pub use bench::{Bench, DeviceConfig, DeviceKind, NetworkConfig, RadioConfig, RadioKind};
+pub use bench::Bench;
 pub use carriers::{CarrierPlan, Frequency};
 pub use cells::{CellName, CellSpec, Level};
+pub use device::{DeviceConfig, DeviceKind};
 pub use file::ConfigError;
+pub use network::NetworkConfig;
 pub use pics::{Pics, PicsOverrides, Pixit, RatCombination};
+pub use radio::{RadioConfig, RadioKind};
 pub use usim::{OperatorKey, UsimConfig};

@@ -1,6 +1,6 @@
 //! What happened, for the capture and the log.
 
-use cellbench_config::CellName;
+use cellbench_config::{CellName, Level};
 use cellbench_rrc::lte::Channel;
 use cellbench_types::{AirTime, Direction};
 
@@ -27,6 +27,12 @@ pub enum Entry {
         name: &'static str,
         bytes: Vec<u8>,
     },
+    /// A cell's level from now on.
+    Level(Level),
+    /// A step of the case begins.
+    Step(String),
+    /// What is done to the device, or a line of the dialogue with it.
+    Device(String),
     Note(String),
 }
 

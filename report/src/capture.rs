@@ -24,7 +24,7 @@ pub(crate) fn pcapng(records: &[Record], start: AirTime) -> Vec<u8> {
                 exported(&format!("lte-rrc.{}", channel.name().replace('-', ".")), bytes)
             }
             Entry::Nas { bytes, .. } => exported("nas-eps_plain", bytes),
-            Entry::Note(_) => continue,
+            Entry::Level(_) | Entry::Step(_) | Entry::Device(_) | Entry::Note(_) => continue,
         };
         let (micros, len) = ((record.at - start).as_micros() as u64, packet.len() as u32);
         let mut body =

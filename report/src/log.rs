@@ -15,7 +15,9 @@ pub(crate) fn text(records: &[Record], start: AirTime) -> String {
                 message(matches!(channel, Channel::UlCcch | Channel::UlDcch), name, bytes)
             }
             Entry::Nas { direction, name, bytes } => message(*direction == Direction::Uplink, name, bytes),
-            Entry::Note(note) => note.clone(),
+            Entry::Level(level) => level.0.map_or("off".into(), |level| format!("level {level}")),
+            Entry::Step(step) => format!("step {step}"),
+            Entry::Device(text) | Entry::Note(text) => text.clone(),
         };
         let cell = record.cell.map_or(" ".into(), |cell| cell.to_string());
         Some(format!("{:9.3}  {cell}  {what}\n", (record.at - start).as_secs_f64()))

@@ -1,5 +1,6 @@
 //! Wires a radio, a device and a network together, as the bench file and the command line say.
 
+mod args;
 mod simulated;
 mod sqn;
 mod srsue;
@@ -15,10 +16,10 @@ use cellbench_radio::Radio;
 use cellbench_types::{Dbm, StreamFormat, UsimAlgorithm};
 use tempfile::TempDir;
 
+pub(crate) use self::args::BenchArgs;
 use self::simulated::Simulated;
 use self::sqn::SqnFile;
 use self::srsue::Srsue;
-use crate::cli::BenchArgs;
 use crate::error::Error;
 
 /// A bench that has been checked, and from which sessions can be opened.

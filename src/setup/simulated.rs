@@ -10,8 +10,7 @@ use cellbench_radio::{Channel, SimulatedBox};
 use cellbench_types::{Dbm, StreamFormat};
 use cellbench_virtual_ue::{Profile, UeConfig, VirtualUe};
 
-use super::{Parts, algorithm_of};
-use crate::cli::BenchArgs;
+use super::{BenchArgs, Parts, algorithm_of};
 use crate::error::Error;
 
 const DEFAULT_PATH_LOSS_DB: f32 = 45.0;

@@ -12,8 +12,7 @@ use cellbench_network::enb::Scale;
 use cellbench_radio::ZeroMq;
 use cellbench_types::{Dbm, StreamFormat, UsimAlgorithm};
 
-use super::{Parts, algorithm_of};
-use crate::cli::BenchArgs;
+use super::{BenchArgs, Parts, algorithm_of};
 use crate::error::Error;
 
 pub(super) struct Srsue {

@@ -1,7 +1,7 @@
 //! Steps in which the UE must send something, and the checks of its fields.
 
 use std::fmt::Debug;
-use std::ops::Deref;
+use std::ops::{Deref, RangeInclusive};
 use std::time::Duration;
 
 use cellbench_nas::{Integrity, SecurityHeader, Uplink, UplinkMessage};
@@ -53,6 +53,25 @@ impl Test<'_> {
             self.check_secure_exchange(&seen.message.clone().into(), &seen.envelope)?;
         }
         Ok(seen)
+    }
+
+    /// The message must come within `span` of the air time `since`, when one of the UE's timers started.
+    pub fn expect_in_window<M: UplinkMessage>(
+        &mut self,
+        since: Duration,
+        span: RangeInclusive<Duration>,
+    ) -> Outcome<Seen<M>> {
+        self.open_window(Some(M::NAME), since, span.clone());
+        let (earliest, latest) = (span.start().as_secs_f32(), span.end().as_secs_f32());
+        let expected = format!("{} after {earliest} to {latest} s", M::NAME);
+        let received = self.next(&expected, (since + *span.end()).saturating_sub(self.air_time()))?;
+        self.measure_window();
+        let after = (received.at - self.start).saturating_sub(since);
+        if after < *span.start() {
+            let early = format!("{} after {} s", received.message.name(), after.as_secs_f32());
+            return Err(self.unless_in_doubt(Cause::Mismatch(Mismatch::of_message(&expected, early))));
+        }
+        self.expect()
     }
 
     /// As `expect`, if the next message is an `M`. Any other is left for the next step.

@@ -5,15 +5,16 @@ mod send;
 mod silence;
 mod user;
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use cellbench_config::{CellName, CellSpec, Level, Pics};
-use cellbench_network::{Counters, Mme, Network};
+use cellbench_network::{Counters, Entry, Mme, Network};
 use cellbench_types::AirTime;
 
 use crate::steps::{POSTAMBLE, Steps};
 use crate::stop::Cause;
-use crate::{AttachMode, Case, Mismatch, Observer, Outcome, Progress, Rig, Stop, Tp};
+use crate::{AttachMode, Case, Mismatch, Observer, Outcome, Progress, Rig, Stop, Tp, Window};
 
 pub use expect::Seen;
 
@@ -164,11 +165,30 @@ impl<'a> Test<'a> {
 
     fn begin(&mut self, number: &str, purpose: Option<Tp>) -> &mut Self {
         if self.steps.current().step != number {
-            self.network().note(format!("step {number}"));
+            self.network().log(Entry::Step(number.into()));
             self.at_step_start = self.rig.network.counters();
         }
         self.steps.begin(number, purpose, self.air_time().as_secs_f64());
         self
+    }
+
+    /// Puts on record the time that the current step gives the UE, counted from `since` of the case's air time.
+    fn open_window(&mut self, awaited: Option<&str>, since: Duration, span: RangeInclusive<Duration>) {
+        *self.steps.window() = Some(Window {
+            awaited: awaited.map(String::from),
+            since_s: since.as_secs_f64(),
+            earliest_s: span.start().as_secs_f64(),
+            latest_s: span.end().as_secs_f64(),
+            measured_s: None,
+        });
+    }
+
+    /// Enters the arrival of the next message in the current step's window.
+    fn measure_window(&mut self) {
+        let arrival = self.rig.network.peek().map(|received| (received.at - self.start).as_secs_f64());
+        if let Some(window) = self.steps.window() {
+            window.measured_s = arrival.map(|arrival| ((arrival - window.since_s) * 1000.0).round() / 1000.0);
+        }
     }
 
     fn now(&self) -> AirTime {
@@ -192,14 +212,18 @@ impl<'a> Test<'a> {
         polled?;
         let air_time = self.air_time();
         if air_time.as_millis().is_multiple_of(100) {
-            (self.observe)(Progress { step: &self.steps.current().step, air_time }).map_err(Cause::Error)?;
+            let step = self.steps.current();
+            let end =
+                step.window.as_ref().map(|window| Duration::from_secs_f64(window.since_s + window.latest_s));
+            let time_left = end.and_then(|end| end.checked_sub(air_time));
+            (self.observe)(Progress { step: &step.step, air_time, time_left }).map_err(Cause::Error)?;
         }
         Ok(())
     }
 
     fn log_dialogue(&mut self) {
         while let Some(line) = self.rig.device.poll_log() {
-            self.network().note(line);
+            self.network().log(Entry::Device(line));
         }
     }
 

@@ -71,7 +71,10 @@ impl Test<'_> {
     fn watch(&mut self, expected: &str, span: Duration) -> Outcome {
         let (end, before) = (self.now() + span, self.rig.network.counters());
         let was_idle = self.rig.network.is_idle();
-        self.watch_until(expected, |network| network.now() >= end)?;
+        self.open_window(None, self.air_time(), Duration::ZERO..=span);
+        let watched = self.watch_until(expected, |network| network.now() >= end);
+        self.measure_window();
+        watched?;
 
         let tried_in_vain = |network: &Network| {
             let counters = network.counters();

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use cellbench_dut::Action;
+use cellbench_network::Entry;
 
 use super::Test;
 use crate::Outcome;
@@ -21,7 +22,7 @@ impl Test<'_> {
         if action != Action::PowerOff {
             self.await_device()?;
         }
-        self.network().note(format!("user: {action}"));
+        self.network().log(Entry::Device(format!("user: {action}")));
         let begun = self.rig.device.begin(action, self.now());
         self.log_dialogue();
         Ok(begun?)

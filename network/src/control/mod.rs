@@ -170,7 +170,7 @@ impl Network {
             let cell = self.cells.get_mut(&name).ok_or_else(|| unknown_cell(name))?;
             let at = self.air.command(Command::SetLevel { cell: cell_id(name), level });
             let mut record = |entry| self.trace.push(None, Record { at, cell: Some(name), entry });
-            record(Entry::Note(level.map_or("off".into(), |level| format!("level {level}"))));
+            record(Entry::Level(Level(level)));
             if level.is_some() && !std::mem::replace(&mut cell.has_been_on, true) {
                 let channel = Channel::BcchDlSch;
                 record(Entry::Rrc {
@@ -203,9 +203,13 @@ impl Network {
         Ok(())
     }
 
-    /// Adds a line to the log.
+    /// Adds to the trace, at the present time.
+    pub fn log(&mut self, entry: Entry) {
+        self.trace.push(None, Record { at: self.now(), cell: None, entry });
+    }
+
     pub fn note(&mut self, text: String) {
-        self.trace.push(None, Record { at: self.now(), cell: None, entry: Entry::Note(text) });
+        self.log(Entry::Note(text));
     }
 
     /// All that has happened since the last call, but for connections whose UE is still unknown.

@@ -1,0 +1,79 @@
+//! The `[network]` table of the bench file.
+
+use cellbench_types::{Band, Bandwidth, Earfcn, Eea, Eia};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
+
+use crate::file::one_of;
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct NetworkConfig {
+    #[serde(deserialize_with = "band")]
+    pub band: Band,
+    #[serde(rename = "bandwidth_mhz", deserialize_with = "bandwidth")]
+    pub bandwidth: Bandwidth,
+    /// Puts every cell on f1, for a device that hears only one carrier.
+    pub single_carrier: bool,
+    #[serde(deserialize_with = "ciphering")]
+    pub ciphering: Eea,
+    #[serde(deserialize_with = "integrity")]
+    pub integrity: Eia,
+    /// For a device that names none.
+    #[serde(deserialize_with = "apn")]
+    pub apn: String,
+}
+
+/// The defaults of TS 36.508.
+impl Default for NetworkConfig {
+    fn default() -> Self {
+        Self {
+            band: Band::new(1).expect("band 1 is in the table"),
+            bandwidth: Bandwidth::N25,
+            single_carrier: false,
+            ciphering: Eea::Eea0,
+            integrity: Eia::Eia1,
+            apn: "internet".into(),
+        }
+    }
+}
+
+impl NetworkConfig {
+    /// f1: the band's mid channel (TS 36.508 §4.3.1).
+    pub fn centre(&self) -> Earfcn {
+        let earfcns = self.band.earfcns();
+        Earfcn((earfcns.start() + earfcns.end()).div_ceil(2))
+    }
+}
+
+fn band<'de, D: Deserializer<'de>>(value: D) -> Result<Band, D::Error> {
+    let number = i64::deserialize(value)?;
+    one_of(&number.to_string(), Band::all(), |band| band.number().to_string())
+}
+
+fn bandwidth<'de, D: Deserializer<'de>>(value: D) -> Result<Bandwidth, D::Error> {
+    let mhz = f64::deserialize(value)?;
+    one_of(&mhz.to_string(), Bandwidth::ALL, |bandwidth| {
+        (f64::from(bandwidth.channel_hz()) / 1e6).to_string()
+    })
+}
+
+fn ciphering<'de, D: Deserializer<'de>>(value: D) -> Result<Eea, D::Error> {
+    one_of(&String::deserialize(value)?, Eea::ALL, |&eea| format!("eea{}", eea as u8))
+}
+
+fn integrity<'de, D: Deserializer<'de>>(value: D) -> Result<Eia, D::Error> {
+    one_of(&String::deserialize(value)?, Eia::ALL, |&eia| format!("eia{}", eia as u8))
+}
+
+/// TS 23.003 §9.1.
+fn apn<'de, D: Deserializer<'de>>(value: D) -> Result<String, D::Error> {
+    let apn = String::deserialize(value)?;
+    let is_label =
+        |label: &str| !label.is_empty() && label.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
+    if apn.len() <= 62 && apn.split('.').all(is_label) {
+        Ok(apn)
+    } else {
+        Err(D::Error::custom("an APN is up to 62 letters, digits, hyphens and dots"))
+    }
+}
