@@ -1,6 +1,7 @@
 //! The radio trait and its back ends.
 
 mod noise;
+pub mod realtime;
 mod simulated;
 mod terminal;
 mod zeromq;
