@@ -214,7 +214,12 @@ impl Imsi {
 
     /// UE_ID of TS 36.304 §7.1, from which the paging occasions follow.
     pub fn ue_id(&self) -> u16 {
-        self.digits().iter().fold(0, |id, &digit| (id * 10 + u16::from(digit)) % 1024)
+        self.ue_id_nb() % 1024
+    }
+
+    /// UE_ID for paging on the anchor carrier of an NB-IoT cell.
+    pub fn ue_id_nb(&self) -> u16 {
+        self.digits().iter().fold(0, |id, &digit| (id * 10 + u16::from(digit)) % 4096)
     }
 }
 
@@ -286,8 +291,9 @@ mod tests {
     }
 
     #[test]
-    fn ue_id_is_the_imsi_modulo_1024() {
+    fn ue_id_is_the_imsi_modulo_1024_or_4096() {
         let imsi: Imsi = "001010123456063".parse().unwrap();
         assert_eq!(u64::from(imsi.ue_id()), 1_010_123_456_063 % 1024);
+        assert_eq!(u64::from(imsi.ue_id_nb()), 1_010_123_456_063 % 4096);
     }
 }

@@ -3,6 +3,7 @@
 mod frequency;
 mod identity;
 pub mod lte;
+pub mod nbiot;
 mod power;
 mod security;
 mod time;
