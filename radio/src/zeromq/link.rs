@@ -104,15 +104,16 @@ impl Server {
                 Err(error) => Some(Err(RadioError(format!("cannot start the ZeroMQ runtime: {error}")))),
             };
             match served {
-                Some(Ok(())) => {}
+                // Only now, with its sockets closed, may the radio learn that the peer has gone.
+                Some(Ok(received)) => drop(received),
                 Some(Err(error)) => return drop(self.arrive.send(Err(error))),
                 None => return,
             }
         }
     }
 
-    /// Fails only if no peer can be served any more.
-    async fn serve_one_peer(&mut self) -> Result<(), RadioError> {
+    /// Returns the way to the radio, if the peer got that far. Fails only if no peer can be served any more.
+    async fn serve_one_peer(&mut self) -> Result<Option<mpsc::Sender<Uplink>>, RadioError> {
         let mut replier = RepSocket::new();
         replier.bind(&format!("tcp://{}", self.downlink)).await.map_err(|error| {
             RadioError(format!("cannot bind the ZeroMQ downlink to {}: {error}", self.downlink))
@@ -123,7 +124,7 @@ impl Server {
 
         // The peer's time begins with its first samples, which may be seconds after it opened its sockets.
         let mut requester = connect(self.uplink).await;
-        let Some(first) = request(&mut requester).await else { return Ok(()) };
+        let Some(first) = request(&mut requester).await else { return Ok(None) };
         let (downlink, to_send) = unbounded_channel();
         let (received, uplink) = mpsc::channel();
         self.arrive.send(Ok(Peer { downlink, uplink })).ok();
@@ -137,7 +138,7 @@ impl Server {
         if let Some(fault) = fault {
             received.send(Err(fault)).ok();
         }
-        Ok(())
+        Ok(Some(received))
     }
 }
 
