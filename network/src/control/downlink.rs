@@ -66,6 +66,7 @@ impl Network {
         };
         let command = DlDcch::Reconfiguration(Reconfiguration {
             transaction: TRANSACTION,
+            measurement: None,
             handover: Some(Box::new(mobility)),
             nas: Vec::new(),
             config: Some(dedicated.clone()),
@@ -167,8 +168,12 @@ impl Network {
             ..DedicatedConfig::default()
         };
         self.command(id, ConnectionCommand::Configure(config.clone()));
-        let message =
-            Reconfiguration { transaction, handover: None, nas: Vec::from_iter(nas), config: Some(config) };
+        let message = Reconfiguration {
+            transaction,
+            nas: Vec::from_iter(nas),
+            config: Some(config),
+            ..Default::default()
+        };
         self.send_dcch(id, 1, &DlDcch::Reconfiguration(message))
     }
 

@@ -84,6 +84,41 @@ impl<T: Describe> Describe for Extensible<T> {
     }
 }
 
+/// A part without a wire type that other fields follow. It ends the decoding of the [`Tail`] that it is in.
+pub(crate) struct Obstacle;
+
+uper! {
+    impl[] Obstacle;
+    encode(self, _encoder) { Ok(()) }
+    decode(decoder) { Err(rasn::de::Error::custom(NOT_DECODED, decoder.codec())) }
+}
+
+impl Describe for Obstacle {
+    fn describe(&self) -> Value {
+        NOT_DECODED.into()
+    }
+}
+
+/// The rest of a message: `None` if there is an [`Obstacle`] in it.
+pub(crate) struct Tail<T>(pub(crate) Option<T>);
+
+uper! {
+    impl[T: Wire] Tail<T>;
+    encode(self, encoder) { self.0.iter().try_for_each(|value| value.encode(encoder)) }
+    decode(decoder) {
+        match T::decode(decoder) {
+            Err(error) if error.to_string().contains(NOT_DECODED) => Ok(Self(None)),
+            result => result.map(Some).map(Self),
+        }
+    }
+}
+
+impl<T: Describe> Describe for Tail<T> {
+    fn describe(&self) -> Value {
+        self.0.as_ref().map_or(NOT_DECODED.into(), T::describe)
+    }
+}
+
 /// `criticalExtensions`: the first version of a message, with `SPARES` other versions beside it in `c1`.
 /// Any other version gives `None`.
 pub(crate) struct Critical<T, const SPARES: i128>(pub(crate) Option<T>);

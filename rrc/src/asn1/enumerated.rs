@@ -77,6 +77,11 @@ pub(crate) trait Enumerated: Copy {
         }
     }
 
+    fn named(name: &str) -> Result<Self> {
+        let index = labels(Self::LABELS).position(|label| label == name);
+        index.map(Self::at).ok_or_else(|| no_such_value(Self::NAME, &name))
+    }
+
     /// For labels without numbers: `table` has what each one means.
     fn among<T: PartialEq + Debug>(table: &[T], value: T) -> Result<Self> {
         let index = table.iter().position(|entry| *entry == value);

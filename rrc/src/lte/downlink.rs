@@ -1,7 +1,7 @@
 //! What the network sends to one UE. A `transaction` is an `rrc-TransactionIdentifier`, 0 to 3.
 
 use cellbench_types::lte::{CommonConfig, DedicatedConfig};
-use cellbench_types::{Eea, Eia, Pci, Rnti};
+use cellbench_types::{Bandwidth, Earfcn, Eea, Eia, Pci, Rnti};
 
 use super::RatType;
 
@@ -70,10 +70,28 @@ impl DlDcch {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Reconfiguration {
     pub transaction: u8,
+    /// A message with any other `measConfig` decodes to [`DlDcch::Other`].
+    pub measurement: Option<A3Measurement>,
     pub handover: Option<Box<Handover>>,
     /// `dedicatedInfoNASList`.
     pub nas: Vec<Vec<u8>>,
     pub config: Option<DedicatedConfig>,
+}
+
+/// A `measConfig` that asks for one report when a neighbour's RSRP exceeds the serving cell's by an offset
+/// (TS 36.331 §5.5.4.4).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct A3Measurement {
+    pub earfcn: Earfcn,
+    pub bandwidth: Bandwidth,
+    /// -30 to 30.
+    pub offset_half_db: i8,
+    pub time_to_trigger: u16,
+}
+
+impl A3Measurement {
+    /// The `measId` that the report carries.
+    pub const MEAS_ID: u8 = 1;
 }
 
 /// `mobilityControlInfo` and `securityConfigHO`, for a target cell of the same carrier and bandwidth.

@@ -17,7 +17,9 @@ ASN1Obj._SILENT = True
 
 # What the Rust types do not read, besides everything after an extension marker.
 NOT_MODELLED = re.compile(
-    r"messageClassExtension|criticalExtensionsFuture.*|spare\d+|sib([6-9]|1[01])|measConfig|interRAT"
+    r"messageClassExtension|criticalExtensionsFuture.*|spare\d+|sib([6-9]|1[01])|interRAT"
+    r"|(measObject|quantityConfig)(UTRA|GERAN|CDMA2000)|reportConfigInterRAT|periodical|eventA[1245]"
+    r"|measGapConfig|preRegistrationInfoHRPD|speedStatePars|(c|excludedC)ellsToAddModList"
     r"|redirectedCarrierInfo|idleModeMobilityControlInfo|measResult(ListUTRA|ListGERAN|sCDMA2000)"
     r"|(csfb|counterCheck|handoverFrom|mobilityFrom|ulHandover|ueInformation).*|.*-r1\d"
     r"|proximityIndication-r9"

@@ -47,8 +47,7 @@ fn described(channel: Channel, bytes: &[u8]) -> (Value, bool) {
 fn agrees(ours: &Value, theirs: &Value) -> bool {
     match (ours, theirs) {
         (Value::Object(ours), Value::Object(theirs)) => {
-            let hides_the_rest =
-                ["contents", "criticalExtensions", "measConfig"].map(|name| ours.contains_key(name));
+            let hides_the_rest = ["contents", "criticalExtensions"].map(|name| ours.contains_key(name));
             ours.iter().all(|(name, field)| agrees(field, theirs.get(name).unwrap_or(&Value::Null)))
                 && (hides_the_rest.contains(&true) || theirs.keys().all(|name| ours.contains_key(name)))
         }

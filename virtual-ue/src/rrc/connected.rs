@@ -139,6 +139,8 @@ impl Rrc {
     }
 
     /// §5.3.5.3 to §5.3.5.5.
+    ///
+    /// A measurement configuration is accepted, but the UE never reports.
     fn on_reconfiguration(&mut self, message: Reconfiguration) {
         let Some(connection) = self.link.connection() else { return };
         if connection.security.is_none() && needs_security(&message) {

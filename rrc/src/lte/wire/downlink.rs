@@ -5,6 +5,7 @@ use cellbench_types::{Eea, Eia, Pci, Rnti};
 use super::common::CommonHandover;
 use super::dedicated::Dedicated;
 use super::elements::{Arfcn, CRnti, InformationTransfer, PhysCellId, RatType};
+use super::measurement::MeasConfig;
 use super::{Empty, message_name, not_modelled, required};
 use crate::asn1::*;
 use crate::{Error, lte as plain};
@@ -41,7 +42,7 @@ choice! {
         Transfer "DLInformationTransfer": Transaction<InformationTransfer, 3>,
         HandoverPreparation "HandoverFromEUTRAPreparationRequest": Skipped,
         MobilityFromEutra "MobilityFromEUTRACommand": Skipped,
-        Reconfiguration "RRCConnectionReconfiguration": Transaction<Either<Reconfiguration, Measuring>, 7>,
+        Reconfiguration "RRCConnectionReconfiguration": Transaction<Tail<Reconfiguration>, 7>,
         Release "RRCConnectionRelease": Transaction<Release, 3>,
         SecurityMode "SecurityModeCommand": Transaction<SecurityModeCommand, 3>,
         Enquiry "UECapabilityEnquiry": Transaction<CapabilityEnquiry, 3>,
@@ -74,12 +75,8 @@ sequence! {
         config "radioResourceConfigDedicated": Dedicated,
         extension "nonCriticalExtension"?: Skipped,
     }
-    /// A reconfiguration whose first bit says that `measConfig` is there, ahead of all other fields.
-    Measuring {
-        measurements "measConfig": Skipped,
-    }
-    /// A reconfiguration without `measConfig`.
     Reconfiguration {
+        measurement "measConfig"?: MeasConfig,
         mobility "mobilityControlInfo"?: MobilityControl,
         nas "dedicatedInfoNASList"?: List<Octets, 1, 11>,
         config "radioResourceConfigDedicated"?: Dedicated,
@@ -200,7 +197,7 @@ impl DlDcch {
                 Wire::Enquiry(Transaction::new(transaction, CapabilityEnquiry { rats, extension: None }))
             }
             plain::DlDcch::Reconfiguration(ref message) => {
-                let body = Either::First(Reconfiguration::new(message)?);
+                let body = Tail(Some(Reconfiguration::new(message)?));
                 Wire::Reconfiguration(Transaction::new(message.transaction, body))
             }
             plain::DlDcch::Release { transaction, cause } => {
@@ -237,7 +234,12 @@ impl DlDcchMessage {
             }
             Self::Reconfiguration(message) => {
                 let (transaction, body) = message.open()?;
-                body.first()?.read(transaction).map(plain::DlDcch::Reconfiguration)
+                let body = body.0?;
+                let measurement = match &body.measurement {
+                    Some(config) => Some(config.read()?),
+                    None => None,
+                };
+                body.read(transaction, measurement).map(plain::DlDcch::Reconfiguration)
             }
             Self::Release(message) => {
                 let (transaction, body) = message.open()?;
@@ -263,6 +265,7 @@ impl Reconfiguration {
     fn new(message: &plain::Reconfiguration) -> Result<Self> {
         let handover = message.handover.as_deref();
         Ok(Self {
+            measurement: message.measurement.as_ref().map(MeasConfig::new).transpose()?,
             mobility: handover.map(MobilityControl::new).transpose()?,
             nas: List::unless_empty(message.nas.iter().cloned().map(Octets).collect()),
             config: message.config.as_ref().map(Dedicated::new).transpose()?,
@@ -271,11 +274,16 @@ impl Reconfiguration {
         })
     }
 
-    fn read(self, transaction: u8) -> Result<plain::Reconfiguration> {
+    fn read(
+        self,
+        transaction: u8,
+        measurement: Option<plain::A3Measurement>,
+    ) -> Result<plain::Reconfiguration> {
         let handover =
             self.mobility.map(|mobility| mobility.read(required(self.security, "securityConfigHO")?));
         Ok(plain::Reconfiguration {
             transaction,
+            measurement,
             handover: handover.transpose()?.map(Box::new),
             nas: items(&self.nas).map(|nas| nas.0.clone()).collect(),
             config: self.config.as_ref().map(Dedicated::read).transpose()?,

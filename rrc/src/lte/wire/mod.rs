@@ -9,6 +9,7 @@ mod common;
 mod dedicated;
 pub(super) mod downlink;
 mod elements;
+mod measurement;
 mod physical;
 mod reselection;
 pub(super) mod uplink;

@@ -14,7 +14,7 @@ type Priority = U8<0, 7>;
 type TReselection = U8<0, 7>;
 
 /// `neighCellConfig`: no neighbour has MBSFN subframes.
-const NO_MBSFN: Bits<u8, 2> = Bits(0b01);
+pub(super) const NO_MBSFN: Bits<u8, 2> = Bits(0b01);
 
 enumerated! {
     QHyst = "dB0 dB1 dB2 dB3 dB4 dB5 dB6 dB8 dB10 dB12 dB14 dB16 dB18 dB20 dB22 dB24";

@@ -30,6 +30,7 @@ impl Draw {
             }
             _ => DlDcch::Reconfiguration(Reconfiguration {
                 transaction,
+                measurement: self.maybe(Self::measurement),
                 handover: self.maybe(Self::handover).map(Box::new),
                 nas: self.list(0..=2, |draw| draw.nas("dedicatedInfoNASList")),
                 config: self.maybe(Self::dedicated),
@@ -108,6 +109,18 @@ impl Draw {
         let eea = self.step("cipheringAlgorithm", "eea", &[0, 1, 2, 3]);
         let eia = self.step("integrityProtAlgorithm", "eia", &[1, 2, 3]);
         (Eea::from_id(eea).unwrap(), Eia::from_id(eia).unwrap())
+    }
+
+    fn measurement(&mut self) -> A3Measurement {
+        self.note("measId", A3Measurement::MEAS_ID);
+        self.note("triggerQuantity", "rsrp");
+        let bandwidths = [("mbw6", Bandwidth::N6), ("mbw25", Bandwidth::N25)];
+        A3Measurement {
+            earfcn: Earfcn(self.int("carrierFreq", 0..=0xffff)),
+            bandwidth: self.label("allowedMeasBandwidth", &bandwidths),
+            offset_half_db: self.int("a3-Offset", -30..=30),
+            time_to_trigger: self.step("timeToTrigger", "ms", &[0, 128, 5120]),
+        }
     }
 
     fn handover(&mut self) -> Handover {
