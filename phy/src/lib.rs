@@ -3,5 +3,6 @@
 mod aligned;
 pub mod coding;
 pub mod lte;
+pub mod nbiot;
 pub mod speed;
 mod synthetic;
