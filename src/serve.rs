@@ -46,7 +46,7 @@ pub(crate) fn run(args: &ServeArgs) -> Result<ExitCode, Error> {
         cells: args.cells.iter().map(|&(name, _)| CellSpec::new(name)).collect::<Vec<_>>().leak(),
         guard: args.duration.unwrap_or(Duration::MAX),
         deviations: &[],
-        run: |_| Ok(()),
+        run: &|_| Ok(()),
     };
     case.carrier_plan(setup.network()).map_err(Error::Usage)?;
 

@@ -1,11 +1,13 @@
 //! The 3GPP test cases and their generic procedures.
 
 mod generic;
+pub mod lab;
 mod lte;
 
 use cellbench_engine::Case;
 
 pub use generic::ordinary::serve;
+pub use lab::case::into_engine as lab_case;
 
 /// Every case, in the order of TS 36.523-1.
 pub const ALL: &[Case] = lte::ALL;

@@ -20,7 +20,7 @@ pub struct Case {
     pub guard: Duration,
     /// Where every run departs from the published text.
     pub deviations: &'static [&'static str],
-    pub run: fn(&mut Test) -> Outcome,
+    pub run: &'static (dyn Fn(&mut Test) -> Outcome + Sync),
 }
 
 /// The number of a test purpose.

@@ -15,6 +15,9 @@ pub struct NetworkConfig {
     pub bandwidth: Bandwidth,
     /// Puts every cell on f1, for a device that hears only one carrier.
     pub single_carrier: bool,
+    /// `zeroCorrelationZoneConfig`. The default of 5 covers a round trip of 23 µs, and 0 the whole prefix.
+    #[serde(deserialize_with = "prach_zone")]
+    pub prach_zone: u8,
     #[serde(deserialize_with = "ciphering")]
     pub ciphering: Eea,
     #[serde(deserialize_with = "integrity")]
@@ -31,6 +34,7 @@ impl Default for NetworkConfig {
             band: Band::new(1).expect("band 1 is in the table"),
             bandwidth: Bandwidth::N25,
             single_carrier: false,
+            prach_zone: 5,
             ciphering: Eea::Eea0,
             integrity: Eia::Eia1,
             apn: "internet".into(),
@@ -56,6 +60,10 @@ fn bandwidth<'de, D: Deserializer<'de>>(value: D) -> Result<Bandwidth, D::Error>
     one_of(&mhz.to_string(), Bandwidth::ALL, |bandwidth| {
         (f64::from(bandwidth.channel_hz()) / 1e6).to_string()
     })
+}
+
+fn prach_zone<'de, D: Deserializer<'de>>(value: D) -> Result<u8, D::Error> {
+    one_of(&i64::deserialize(value)?.to_string(), 0..=15, u8::to_string)
 }
 
 fn ciphering<'de, D: Deserializer<'de>>(value: D) -> Result<Eea, D::Error> {

@@ -37,7 +37,8 @@ impl Cell {
         })?;
         // Cells that are meant for different carriers may have the same root, and would answer the same preamble.
         let root = if network.single_carrier { 22 + 64 * spec.name as u16 } else { spec.root_sequence_index };
-        let common = CommonConfig::default_for(bandwidth, root);
+        let mut common = CommonConfig::default_for(bandwidth, root);
+        common.prach.zero_correlation_zone_config = network.prach_zone;
 
         let mut neighbours: Vec<Earfcn> =
             spec.neighbour_frequencies.iter().filter_map(|&f| plan.earfcn(f)).collect();

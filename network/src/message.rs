@@ -14,7 +14,11 @@ pub struct Received {
 
 #[derive(Clone, Debug)]
 pub enum Message {
-    Nas(Box<Uplink>, Envelope),
+    Nas {
+        message: Box<Uplink>,
+        envelope: Envelope,
+        plain: Vec<u8>,
+    },
     /// The answer to an RRC procedure.
     Rrc(UlDcch),
     /// An RRCConnectionRequest that no readable NAS message followed.
@@ -26,7 +30,7 @@ pub enum Message {
 impl Message {
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Nas(message, _) => message.name(),
+            Self::Nas { message, .. } => message.name(),
             Self::Rrc(message) => message.name(),
             Self::IncompleteConnection => "RRCConnectionRequest",
             Self::ReestablishmentRequest => "RRCConnectionReestablishmentRequest",

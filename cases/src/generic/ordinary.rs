@@ -21,7 +21,7 @@ pub(crate) fn serve_next(t: &mut Test, test_mode: Option<LoopMode>) -> Outcome<R
         let received = t.next("a connection from the UE", Duration::MAX)?;
         t.on(received.cell);
         match received.message {
-            Message::Nas(request, envelope) => answer(t, &request, &envelope, test_mode),
+            Message::Nas { message: request, envelope, .. } => answer(t, &request, &envelope, test_mode),
             other => Err(discard(t, other.name())),
         }
     })?;

@@ -17,7 +17,7 @@ pub(super) const CASE: Case = Case {
         "Step 2 also expects integrity protection, the stored KSI and the last visited TAI, as in TS 36.523-3.",
         "At steps 8 and 9 the UE must not answer the page, whichever way the table words it.",
     ],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

@@ -32,7 +32,7 @@ pub(super) const CASE: Case = Case {
         "MNC 02 and TAI-8, which the text gives to cell A, are those of cell H, where the preamble runs.",
         "Step 4 checks test purposes 1 and 2, and step 16 test purpose 3.",
     ],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

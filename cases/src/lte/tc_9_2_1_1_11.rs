@@ -18,7 +18,7 @@ pub(super) const CASE: Case = Case {
         "The RRC connection is released after step 20.",
         "With px_RATComb_Tested = EUTRA_Only, steps 21a1 to 22 are skipped and the UE ends deregistered.",
     ],
-    run,
+    run: &run,
     ..tc_9_2_1_1_9::CASE
 };
 

@@ -54,7 +54,7 @@ pub(super) const CASE: Case = Case {
         "Step 29 also pages on cell I, where no answer may come, as in TS 36.523-3.",
         "Step 31 expects the GUTI of step 19, as its message table does, and not that of step 8.",
     ],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

@@ -17,7 +17,7 @@ pub(super) const CASE: Case = Case {
     cells: &[CellSpec::new(A), CellSpec::new(B), CellSpec::new(G)],
     guard: secs(720),
     deviations: &["The ATTACH REJECT of the message table is sent at step 4 only."],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

@@ -36,7 +36,7 @@ pub(super) const CASE: Case = Case {
         "The reject of step 10 is plain for every release, as it is sent in a visited PLMN.",
         "The last ATTACH ACCEPT assigns a GUTI, as it must to a UE that attached with its IMSI.",
     ],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

@@ -17,7 +17,7 @@ pub(super) const CASE: Case = Case {
         "Step 2 allows a switch-off detach too, which gets no DETACH ACCEPT, as in TS 36.523-3.",
         detach::RELEASE_BEFORE_PAGING,
     ],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

@@ -14,7 +14,7 @@ pub(super) const CASE: Case = Case {
     cells: &[CellSpec::single_plmn(A)],
     guard: secs(360),
     deviations: &[detach::RELEASE_BEFORE_PAGING],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

@@ -43,7 +43,7 @@ pub(super) const CASE: Case = Case {
         detach::EITHER_TYPE,
         detach::RELEASE_BEFORE_PAGING,
     ],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

@@ -23,7 +23,7 @@ pub(super) const CASE: Case = Case {
         "The UE is set to CS/PS mode 2, as a voice-centric one would leave E-UTRA.",
         "The accept of step 3 says \"TA updated\" and has no LAI or TMSI.",
     ],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

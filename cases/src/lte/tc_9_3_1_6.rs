@@ -24,7 +24,7 @@ pub(super) const CASE: Case = Case {
         "With px_RATComb_Tested = EUTRA_Only, steps 7a1 to 7b4 and 19a1 to 19b7 are skipped.",
         "Step 11 allows an old LAI and a TMSI status, as cause #7 leaves the CS registration alone.",
     ],
-    run,
+    run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {

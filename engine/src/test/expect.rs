@@ -43,16 +43,16 @@ impl Test<'_> {
     }
 
     pub fn expect_within<M: UplinkMessage>(&mut self, limit: Duration) -> Outcome<Seen<M>> {
-        let seen = self.take(M::NAME, limit, |message| match message {
-            Message::Nas(nas, envelope) => {
-                Some(Seen { message: M::from_uplink(nas)?.clone(), envelope: *envelope })
-            }
-            _ => None,
-        })?;
-        if self.in_body() && seen.envelope.secure_exchange {
-            self.check_secure_exchange(&seen.message.clone().into(), &seen.envelope)?;
-        }
-        Ok(seen)
+        self.take_nas(M::NAME, limit, |message, _| M::from_uplink(message).cloned())
+    }
+
+    /// As `expect_within`, for any message that has a name. Gives its plain octets.
+    pub fn expect_by_name(&mut self, name: &'static str, limit: Duration) -> Outcome<Seen<Vec<u8>>> {
+        self.network().await_by_name(Some(name));
+        let seen =
+            self.take_nas(name, limit, |message, plain| (message.name() == name).then(|| plain.to_vec()));
+        self.network().await_by_name(None);
+        seen
     }
 
     /// The message must come within `span` of the air time `since`, when one of the UE's timers started.
@@ -77,7 +77,7 @@ impl Test<'_> {
     /// As `expect`, if the next message is an `M`. Any other is left for the next step.
     pub fn accept<M: UplinkMessage>(&mut self, otherwise: &str) -> Outcome<Option<Seen<M>>> {
         match self.next(otherwise, self.patience())?.message {
-            Message::Nas(nas, _) if M::from_uplink(&nas).is_some() => self.expect().map(Some),
+            Message::Nas { message: nas, .. } if M::from_uplink(&nas).is_some() => self.expect().map(Some),
             _ => Ok(None),
         }
     }
@@ -100,7 +100,9 @@ impl Test<'_> {
         const NAME: &str = "RRCConnectionRequest";
         let received = self.next(NAME, Duration::MAX)?;
         match received.message {
-            Message::Nas(_, Envelope { opening: Some(opening), .. }) if received.cell == self.cell => {
+            Message::Nas { envelope: Envelope { opening: Some(opening), .. }, .. }
+                if received.cell == self.cell =>
+            {
                 self.last_message = NAME;
                 Ok(opening)
             }
@@ -171,7 +173,9 @@ impl Test<'_> {
             Message::IncompleteConnection if self.has_met_stranger() => {
                 return Stop::inconclusive(format!("an {name} came that may be another UE's"));
             }
-            Message::Nas(nas, _) => name.extend(cause_of(nas).map(|cause| format!(" with cause #{cause}"))),
+            Message::Nas { message: nas, .. } => {
+                name.extend(cause_of(nas).map(|cause| format!(" with cause #{cause}")))
+            }
             _ => {}
         }
         let mut mismatch = Mismatch::of_message(expected, name);
@@ -184,6 +188,24 @@ impl Test<'_> {
 
     fn patience(&self) -> Duration {
         if self.in_body() { Duration::MAX } else { PREAMBLE_PATIENCE }
+    }
+
+    fn take_nas<M>(
+        &mut self,
+        name: &'static str,
+        limit: Duration,
+        pick: impl Fn(&Uplink, &[u8]) -> Option<M>,
+    ) -> Outcome<Seen<M>> {
+        let (seen, headers) = self.take(name, limit, |message| match message {
+            Message::Nas { message, envelope, plain } => {
+                Some((Seen { message: pick(message, plain)?, envelope: *envelope }, secure_headers(message)))
+            }
+            _ => None,
+        })?;
+        if seen.envelope.secure_exchange {
+            self.protection(&seen.envelope, headers)?;
+        }
+        Ok(seen)
     }
 
     /// A message that does not fit stays in place, for a preamble to deal with.
@@ -200,17 +222,17 @@ impl Test<'_> {
         (self.last_message, self.doubt) = (name, None);
         Ok(picked)
     }
+}
 
-    /// TS 24.301 §4.4.4.3 and §4.4.5, with the headers that TS 36.508 §4.7 allows.
-    fn check_secure_exchange(&mut self, message: &Uplink, envelope: &Envelope) -> Outcome {
-        use SecurityHeader::*;
-        let allowed: &[_] = match message {
-            Uplink::SecurityModeComplete(_) => &[IntegrityCipheredNewContext],
-            Uplink::AttachRequest(_) | Uplink::TrackingAreaUpdateRequest(_) => &[Integrity],
-            Uplink::DetachRequest(request) if request.switch_off => &[Integrity, IntegrityCiphered],
-            _ => &[IntegrityCiphered],
-        };
-        self.protection(envelope, allowed)
+/// What TS 24.301 §4.4.5 and TS 36.508 §4.7 allow once the secure exchange of NAS messages has begun.
+fn secure_headers(message: &Uplink) -> &'static [SecurityHeader] {
+    use SecurityHeader::*;
+    match message {
+        Uplink::SecurityModeComplete(_) => &[IntegrityCipheredNewContext],
+        Uplink::AttachRequest(_) | Uplink::TrackingAreaUpdateRequest(_) => &[Integrity],
+        Uplink::ServiceRequest(_) => &[ServiceRequest],
+        Uplink::DetachRequest(request) if request.switch_off => &[Integrity, IntegrityCiphered],
+        _ => &[IntegrityCiphered],
     }
 }
 

@@ -70,6 +70,8 @@ pub struct Network {
     trace: Trace,
     counters: Counters,
     answers_service_requests: bool,
+    /// A NAS message without a type of its own that is passed up all the same.
+    awaited_name: Option<String>,
 }
 
 impl Network {
@@ -85,6 +87,7 @@ impl Network {
             trace: Trace::default(),
             counters: Counters::default(),
             answers_service_requests: true,
+            awaited_name: None,
         }
     }
 
@@ -109,6 +112,11 @@ impl Network {
 
     pub fn poll_received(&mut self) -> Option<Received> {
         self.inbox.pop_front()
+    }
+
+    /// Passes up NAS messages of this name even if they are of a kind that is otherwise only logged.
+    pub fn await_by_name(&mut self, name: Option<&str>) {
+        self.awaited_name = name.map(String::from);
     }
 
     pub fn config(&self) -> &NetworkConfig {

@@ -108,9 +108,9 @@ impl Network {
         event: ConnectionEvent,
     ) -> Result<(), NetworkError> {
         match event {
-            ConnectionEvent::Srb { srb, message } => {
+            ConnectionEvent::Srb { srb, message, protected } => {
                 self.connection(id)?.last_heard = at;
-                self.handle_dcch(id, srb, message)?;
+                self.handle_dcch(id, srb, message, protected)?;
             }
             ConnectionEvent::Drb { drb, packet } => {
                 self.connection(id)?.last_heard = at;
@@ -151,7 +151,13 @@ impl Network {
         Ok(())
     }
 
-    fn handle_dcch(&mut self, id: ConnectionId, srb: u8, bytes: Vec<u8>) -> Result<(), NetworkError> {
+    fn handle_dcch(
+        &mut self,
+        id: ConnectionId,
+        srb: u8,
+        bytes: Vec<u8>,
+        protected: bool,
+    ) -> Result<(), NetworkError> {
         let message = match UlDcch::from_uper(&bytes) {
             Ok(message) => message,
             Err(error) => {
@@ -174,6 +180,8 @@ impl Network {
             (message @ (UlDcch::MeasurementReport(_) | UlDcch::Other(_)), _) => {
                 self.ignore(id, message.name(), &bytes)
             }
+            // TS 36.331 §5.3.4.3.
+            (UlDcch::SecurityModeComplete { .. }, _) if !protected => self.ignore(id, "no MAC-I", &bytes),
             (message, Stage::Admitted) => {
                 let mut overtakers = None;
                 if let UlDcch::ReconfigurationComplete { .. } = message {
@@ -248,10 +256,15 @@ impl Network {
             self.connection(id)?.k_enb_count = count;
         }
         self.mme.note_received(&message, &unprotected);
-        if let (Uplink::Other { name, bytes }, None) = (&message, envelope.opening) {
+        if let (Uplink::Other { name, bytes }, None) = (&message, envelope.opening)
+            && self.awaited_name.as_deref() != Some(name)
+        {
             self.ignore(id, name, bytes);
         } else if !self.take_background_nas(id, &message, &envelope)? {
-            self.deliver(id, Message::Nas(Box::new(message), envelope))?;
+            self.deliver(
+                id,
+                Message::Nas { message: Box::new(message), envelope, plain: unprotected.plain },
+            )?;
         }
         Ok(())
     }
@@ -262,7 +275,7 @@ impl Network {
         connection.background.leave_open();
         let cell = connection.cell;
         match (&mut connection.overtakers, &message) {
-            (Some(waiting), Message::Nas(_, Envelope { srb: 2, .. })) => waiting.push(message),
+            (Some(waiting), Message::Nas { envelope: Envelope { srb: 2, .. }, .. }) => waiting.push(message),
             _ => self.inbox.push_back(Received { at, cell, message }),
         }
         Ok(())

@@ -120,7 +120,7 @@ impl Connection {
     fn deliver(&mut self, at: AirTime, events: &mut Events) {
         while let Some(delivery) = self.bearers.poll_delivery() {
             let event = match delivery {
-                Delivery::Srb { srb, message, .. } => ConnectionEvent::Srb { srb, message },
+                Delivery::Srb { srb, message, protected } => ConnectionEvent::Srb { srb, message, protected },
                 Delivery::Drb { drb, packet } => ConnectionEvent::Drb { drb, packet },
                 Delivery::IntegrityFailure { srb, message } => {
                     ConnectionEvent::IntegrityFailure { srb, message }

@@ -137,10 +137,11 @@ pub struct MacPdu {
 pub enum ConnectionEvent {
     /// Msg3 with a CCCH message: the first event of every connection.
     Ccch(Vec<u8>),
-    /// An RRC message, deciphered and checked.
+    /// An RRC message, deciphered. `protected` says that it had a MAC-I, which holds.
     Srb {
         srb: u8,
         message: Vec<u8>,
+        protected: bool,
     },
     /// An RRC message whose MAC-I is wrong.
     IntegrityFailure {

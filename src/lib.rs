@@ -1,0 +1,60 @@
+//! An open pre-conformance test bench for cellular devices.
+//!
+//! This library is the `cellbench` command, and what a lab needs to add [cases of its own](lab) to it. It is the whole
+//! public interface: the other crates of the workspace are internal, and change without notice.
+
+#![warn(missing_docs)]
+
+mod campaign;
+mod cli;
+mod decode;
+mod error;
+mod list;
+mod progress;
+mod run;
+mod serve;
+mod setup;
+mod speed;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::cli::{Cli, Command};
+use crate::error::Error;
+
+pub use cellbench_cases::lab;
+
+/// Does what the process's command line says, with `cases` listed after the built-in ones.
+///
+/// Call it once, from `main`, and return its result.
+pub fn main(cases: impl IntoIterator<Item = lab::Case>) -> ExitCode {
+    let cli = Cli::parse();
+    if cli.verbose {
+        tracing_subscriber::fmt()
+            .with_max_level(tracing::Level::DEBUG)
+            .with_writer(std::io::stderr)
+            .without_time()
+            .init();
+    }
+    let outcome = list::add_cases(cases).and_then(|()| match cli.command {
+        Command::List { json } => list::run(json),
+        Command::Run(args) => run::run(&args),
+        Command::Serve(args) => serve::run(&args),
+        Command::Decode(args) => decode::run(&args),
+        Command::Speed { json } => speed::run(json).map(|()| ExitCode::SUCCESS).map_err(Error::from),
+    });
+    outcome.unwrap_or_else(|error| {
+        _ = writeln!(std::io::stderr(), "error: {error}");
+        error.exit_code()
+    })
+}
+
+/// Writes to standard output. A reader that has left, as `head` does, is no error.
+fn print(text: &str) -> Result<(), Error> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
