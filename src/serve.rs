@@ -44,6 +44,7 @@ pub(crate) fn run(args: &ServeArgs) -> Result<ExitCode, Error> {
         requires: &[],
         attach: AttachMode::Any,
         cells: args.cells.iter().map(|&(name, _)| CellSpec::new(name)).collect::<Vec<_>>().leak(),
+        air_time: args.duration.unwrap_or_default(),
         guard: args.duration.unwrap_or(Duration::MAX),
         deviations: &[],
         run: &|_| Ok(()),

@@ -16,6 +16,8 @@ pub struct Case {
     pub requires: &'static [Requirement],
     pub attach: AttachMode,
     pub cells: &'static [CellSpec],
+    /// About what a conforming UE needs, for planning a campaign.
+    pub air_time: Duration,
     /// Covers the preamble and the postamble too.
     pub guard: Duration,
     /// Where every run departs from the published text.

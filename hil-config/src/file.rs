@@ -1,17 +1,16 @@
 //! Reads a bench file, and says where and why it is wrong.
 
 use std::fmt::Display;
-use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::Bench;
+use crate::tidy::{Line, tidy};
+use crate::{Bench, read_text};
 
 const FORMAT: i64 = 1;
-const MAX_BYTES: u64 = 1_000_000;
 
 /// A bench file that cannot be used. The text never repeats a line of the file, which may hold a key.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,15 +20,9 @@ pub struct ConfigError(String);
 impl Bench {
     pub fn load(path: &Path) -> Result<Self, ConfigError> {
         let name = path.display();
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| ConfigError(format!("{name}: cannot read the bench file: {error}")))?;
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(ConfigError(format!("{name}: over 1 MB, so it is not a bench file")));
-        }
-        let mut bench = Self::parse(&String::from_utf8_lossy(&bytes))
-            .map_err(|ConfigError(why)| ConfigError(format!("{name}: {why}")))?;
+        let text = read_text(path).map_err(|why| ConfigError(format!("the bench file {name} {why}")))?;
+        let mut bench =
+            Self::parse(&text).map_err(|ConfigError(why)| ConfigError(format!("{name}: {why}")))?;
         if let (Some(file), Some(folder)) = (&mut bench.usim.sqn_file, path.parent()) {
             *file = folder.join(&file);
         }
@@ -37,33 +30,89 @@ impl Bench {
     }
 
     fn parse(text: &str) -> Result<Self, ConfigError> {
+        let lines = tidy(text);
+        if let Some(garbled) = lines.iter().position(|line| line.is_garbled) {
+            return Err(at_line(
+                &lines,
+                garbled,
+                "a character is in an unknown code page; save the file as UTF-8",
+            ));
+        }
+        let strict = lines.iter().map(|line| line.toml.as_str()).collect::<Vec<_>>().join("\n");
         let located = |error: toml::de::Error| {
-            let line = error
-                .span()
-                .map_or(1, |span| 1 + text.bytes().take(span.start).filter(|&c| c == b'\n').count());
-            ConfigError(format!("line {line}: {}", error.message()))
+            let before = strict.bytes().take(error.span().map_or(0, |span| span.start));
+            at_line(&lines, before.filter(|&c| c == b'\n').count(), &with_remedy(error.message()))
         };
-        match text.parse::<toml::Table>().map_err(located)?.get("format") {
+        match strict.parse::<toml::Table>().map_err(located)?.get("format") {
             None | Some(toml::Value::Integer(FORMAT)) => {}
             Some(other) => {
-                return Err(ConfigError(format!("format {other} is unknown; this version reads {FORMAT}")));
+                return Err(at_key(
+                    &lines,
+                    "format",
+                    &format!("{other} is unknown; this version reads {FORMAT}"),
+                ));
             }
         }
-        let bench: Self = toml::from_str(text).map_err(located)?;
-        bench.validate().map_err(|(key, why)| ConfigError(format!("{key}: {why}")))?;
+        let bench: Self = toml::from_str(&strict).map_err(located)?;
+        bench.network.check_home_of(bench.usim.imsi).map_err(|why| at_key(&lines, "usim.imsi", &why))?;
+        bench.validate().map_err(|(key, why)| at_key(&lines, key, &why))?;
         Ok(bench)
     }
 }
 
+fn at_line(lines: &[Line], index: usize, why: &str) -> ConfigError {
+    let key = lines
+        .get(index)
+        .filter(|line| !line.path.is_empty())
+        .map_or(String::new(), |line| format!(", {}", line.path));
+    let text = format!("line {}{key}: {why}", index + 1);
+    ConfigError(text.replace(char::is_control, "\u{fffd}"))
+}
+
+/// A key that the file leaves out is placed at its table.
+fn at_key(lines: &[Line], key: &str, why: &str) -> ConfigError {
+    let find = |path: &str| lines.iter().position(|line| line.path == path);
+    match find(key).or_else(|| find(key.rsplit_once('.')?.0)) {
+        Some(index) => ConfigError(format!("line {}, {key}: {why}", index + 1)),
+        None => ConfigError(format!("{key}: {why}")),
+    }
+}
+
+/// Rewords serde's and TOML's messages for someone who has to mend the file.
+fn with_remedy(message: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let (given, known) = (quoted.next().unwrap_or_default(), quoted.collect::<Vec<_>>());
+    let likeness = |name: &str| strsim::jaro_winkler(&given.to_lowercase(), &name.to_lowercase());
+    let nearest =
+        known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|name| likeness(name) > 0.8);
+    let remedy = nearest
+        .map_or_else(|| format!("use one of {}", known.join(", ")), |name| format!("did you mean {name}?"));
+    match message.rsplit_once(", expected ").map(|(_, expected)| expected) {
+        _ if message.starts_with("unknown field") => format!("there is no such key; {remedy}"),
+        _ if message.starts_with("unknown variant") => format!("{given:?} is not supported; {remedy}"),
+        _ if message.starts_with("duplicate key") => "this is given twice; remove one".into(),
+        Some("a boolean") => "use true or false".into(),
+        Some("f32" | "f64") => "use a number, without quotes or unit and with a point for decimals".into(),
+        Some("u8" | "u16" | "u32" | "u64" | "i64" | "usize") if message.starts_with("invalid type") => {
+            "use a whole number, without quotes or unit".into()
+        }
+        Some("u8" | "u16" | "u32" | "u64" | "usize") => "the number is negative or too large".into(),
+        Some("a string") if message.starts_with("invalid type") => "put the value in quotes".into(),
+        _ => message.into(),
+    }
+}
+
 pub(crate) fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(value: D) -> Result<T, D::Error> {
-    String::deserialize(value)?.parse().map_err(D::Error::custom)
+    String::deserialize(value)?.replace(char::is_whitespace, "").parse().map_err(D::Error::custom)
 }
 
 pub(crate) fn hex_octets<'de, D: Deserializer<'de>, const N: usize>(value: D) -> Result<[u8; N], D::Error> {
-    let wrong = || D::Error::custom(format!("expected {} hex digits in quotes", 2 * N));
+    let wrong = || D::Error::custom(format!("use {} hex digits", 2 * N));
     let mut octets = [0; N];
-    hex::decode_to_slice(String::deserialize(value).map_err(|_| wrong())?, &mut octets)
-        .map_err(|_| wrong())?;
+    let text = String::deserialize(value).map_err(|_| wrong())?.to_lowercase();
+    let groups = text.split(|c: char| c.is_whitespace() || ":-,".contains(c));
+    let digits: String = groups.map(|group| group.strip_prefix("0x").unwrap_or(group)).collect();
+    hex::decode_to_slice(digits, &mut octets).map_err(|_| wrong())?;
     Ok(octets)
 }
 
@@ -116,16 +165,37 @@ mod tests {
     }
 
     #[test]
+    fn a_file_as_people_type_it_gives_the_same_bench() {
+        let loose = SAMPLE
+            .replace(
+                "\"63bfa50ee6523365ff14c1f45f88737d\"",
+                "0X63BFA50E E6523365 ff14c1f4 5f88737d # \u{fffd}",
+            )
+            .replace("false", "No\npc_Attach = TRUE")
+            .replace("band = 20", "band = 20\nplmn = 00101");
+        assert_eq!(Bench::parse(&loose), Bench::parse(&format!("{SAMPLE}pc_Attach = true")));
+        assert!(Bench::parse(&loose).is_ok());
+    }
+
+    #[test]
     fn errors_name_the_place_and_the_remedy() {
         for (text, expected) in [
-            ("format = 2\nnew = 1", "format 2 is unknown"),
+            ("format = 2\nnew = 1", "line 1, format: 2 is unknown"),
             (
                 "[network]\nbandwidth_mhz = 7",
-                "line 2: \"7\" is not supported; use one of 1.4, 3, 5, 10, 15, 20",
+                "line 2, network.bandwidth_mhz: \"7\" is not supported; use one of 1.4, 3, 5, 10, 15, 20",
             ),
-            ("[radio]\n\nsnr = 3", "line 3: unknown field `snr`"),
-            ("[radio]\nsnr_db = nan", "line 2: NaN is out of range"),
-            ("[radio]\nuplink_port = 2000", "radio.uplink_port: has no effect"),
+            ("[radio]\n\nsnr = 3", "line 3, radio.snr: there is no such key; did you mean snr_db?"),
+            ("[radio]\nsnr_db = nan", "line 2, radio.snr_db: NaN is out of range"),
+            ("[radio]\nuplink_port = 2000", "line 2, radio.uplink_port: has no effect"),
+            ("[radio]\nsnr_db = 10,5", "line 2, radio.snr_db: use a number"),
+            ("[pics]\npc_attach = true", "did you mean pc_Attach?"),
+            ("[pics]\npc_Attach = maybe", "line 2, pics.pc_Attach: use true or false"),
+            ("[network]\napn = \"\u{fffd}\"", "line 2, network.apn: a character is in an unknown code page"),
+            (
+                "[usim]\nimsi = 999700000000001",
+                "line 2, usim.imsi: it does not begin with the home PLMN 001-01",
+            ),
             ("[usim]\nalgorithm = \"milenage\"", "exactly one of op and opc"),
             ("[network]\nband = 13\nbandwidth_mhz = 20", "band 13 has no room"),
         ] {

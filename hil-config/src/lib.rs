@@ -8,6 +8,8 @@ mod file;
 mod network;
 mod pics;
 mod radio;
+mod text;
+mod tidy;
 mod usim;
 
 pub use bench::Bench;
@@ -18,4 +20,5 @@ pub use file::ConfigError;
 pub use network::NetworkConfig;
 pub use pics::{Pics, PicsOverrides, Pixit, RatCombination};
 pub use radio::{RadioConfig, RadioKind};
+pub use text::{decode_text, read_text};
 pub use usim::{OperatorKey, UsimConfig};

@@ -1,10 +1,12 @@
 //! The `[network]` table of the bench file.
 
-use cellbench_types::{Band, Bandwidth, Earfcn, Eea, Eia};
+use cellbench_types::{Band, Bandwidth, Earfcn, Eea, Eia, Imsi, Plmn};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::file::one_of;
+use crate::file::{one_of, parsed};
+
+const TEST_PLMN: Plmn = Plmn::new("001", "01");
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -13,6 +15,9 @@ pub struct NetworkConfig {
     pub band: Band,
     #[serde(rename = "bandwidth_mhz", deserialize_with = "bandwidth")]
     pub bandwidth: Bandwidth,
+    /// The USIM's home network. It takes the place of 001-01 in every case.
+    #[serde(deserialize_with = "parsed")]
+    pub plmn: Plmn,
     /// Puts every cell on f1, for a device that hears only one carrier.
     pub single_carrier: bool,
     /// `zeroCorrelationZoneConfig`. The default of 5 covers a round trip of 23 µs, and 0 the whole prefix.
@@ -33,6 +38,7 @@ impl Default for NetworkConfig {
         Self {
             band: Band::new(1).expect("band 1 is in the table"),
             bandwidth: Bandwidth::N25,
+            plmn: TEST_PLMN,
             single_carrier: false,
             prach_zone: 5,
             ciphering: Eea::Eea0,
@@ -43,6 +49,28 @@ impl Default for NetworkConfig {
 }
 
 impl NetworkConfig {
+    /// What goes on the air for a PLMN of TS 36.508, whose MCC 001 stands for the one in the USIM.
+    pub fn plmn_for(&self, plmn: Plmn) -> Plmn {
+        let mnc = match plmn.mnc() {
+            _ if plmn.mcc() != TEST_PLMN.mcc() => return plmn,
+            mnc if mnc == TEST_PLMN.mnc() => self.plmn.mnc(),
+            mnc if mnc == self.plmn.mnc() => TEST_PLMN.mnc(),
+            mnc => mnc,
+        };
+        Plmn::from_digits(self.plmn.mcc(), mnc).unwrap_or(plmn)
+    }
+
+    /// The cases take cell A for the home network. A roaming UE would act differently, and fail.
+    pub(crate) fn check_home_of(&self, imsi: Imsi) -> Result<(), String> {
+        match imsi.digits().starts_with(&[self.plmn.mcc(), self.plmn.mnc()].concat()) {
+            true => Ok(()),
+            false => Err(format!(
+                "it does not begin with the home PLMN {}; set plmn under [network] to match",
+                self.plmn
+            )),
+        }
+    }
+
     /// f1: the band's mid channel (TS 36.508 §4.3.1).
     pub fn centre(&self) -> Earfcn {
         let earfcns = self.band.earfcns();

@@ -31,6 +31,7 @@ impl Cell {
         network: &NetworkConfig,
         plan: &CarrierPlan,
     ) -> Result<Self, NetworkError> {
+        let spec = CellSpec { plmn: network.plmn_for(spec.plmn), ..spec };
         let bandwidth = network.bandwidth;
         let earfcn = plan.earfcn(spec.frequency).ok_or_else(|| {
             NetworkError::Misuse(format!("the carrier of cell {} is outside the band", spec.name))

@@ -82,6 +82,7 @@ pub fn into_engine(case: Case) -> Result<engine::Case, String> {
         requires: &[],
         attach: AttachMode::Any,
         cells: cells.iter().map(|cell| CellSpec::new(cell.0)).collect::<Vec<_>>().leak(),
+        air_time: guard / 10,
         guard,
         deviations: &[],
         run: Box::leak(Box::new(adapted)),

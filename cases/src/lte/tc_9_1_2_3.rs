@@ -12,6 +12,7 @@ pub(super) const CASE: Case = Case {
     requires: &[],
     attach: AttachMode::Any,
     cells: &[CellSpec::single_plmn(A)],
+    air_time: secs(48),
     guard: secs(600),
     deviations: &[
         "Step 2 also expects integrity protection, the stored KSI and the last visited TAI, as in TS 36.523-3.",

@@ -3,9 +3,6 @@ use cellbench_types::EstablishmentCause;
 
 use crate::prelude::*;
 
-/// It is never on the air together with cell A, so one carrier does for both.
-const CELL_H: CellSpec = CellSpec { frequency: F1, ..CellSpec::new(H) };
-
 pub(super) const CASE: Case = Case {
     id: "9.2.1.1.1",
     title: "Attach / Success / Valid GUTI",
@@ -26,7 +23,9 @@ pub(super) const CASE: Case = Case {
     ],
     requires: &[],
     attach: AttachMode::EpsOnly,
-    cells: &[CellSpec::new(A), CELL_H],
+    // They are never on the air together, so one carrier does for both.
+    cells: &[CellSpec::new(A), CellSpec { frequency: F1, ..CellSpec::new(H) }],
+    air_time: secs(11),
     guard: secs(720),
     deviations: &[
         "MNC 02 and TAI-8, which the text gives to cell A, are those of cell H, where the preamble runs.",
@@ -54,7 +53,7 @@ fn run(t: &mut Test) -> Outcome {
     )?;
     let request = attach::expect_request(t.check("4", Tp(2)))?;
     t.field("Old GUTI or IMSI", &request.identity, &guti_8.into())?;
-    t.field("Last visited registered TAI", request.last_visited_tai, Some(CELL_H.tai()))?;
+    t.field("Last visited registered TAI", request.last_visited_tai, Some(t.cell_named(H)?.tai()))?;
     attach::secure_nas(t.step("5-15"), &request)?;
     attach::accept(t)?;
     attach::expect_complete(t.check("16", Tp(3)))?;

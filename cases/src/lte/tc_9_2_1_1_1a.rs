@@ -18,9 +18,6 @@ const T3: [Row; 5] = [(C, Some(B)), (G, Some(C)), (H, Some(G)), (K, Some(H)), (E
 const T4: Row = (I, Some(E));
 const T5: Row = (A, Some(E));
 
-const GUTI_OF_STEP_8: Guti = Guti { plmn: CELL_A.plmn, mmegi: 1, mmec: 1, m_tmsi: 0xc000_0008 };
-const GUTI_OF_STEP_19: Guti = Guti { plmn: CELL_B.plmn, mmegi: 64000, mmec: 127, m_tmsi: 0xc000_0019 };
-
 pub(super) const CASE: Case = Case {
     id: "9.2.1.1.1a",
     title: "Attach Procedure / Success / Last visited TAI, TAI list and equivalent PLMN list handling",
@@ -49,6 +46,7 @@ pub(super) const CASE: Case = Case {
     requires: &[],
     attach: AttachMode::Any,
     cells: &[CELL_A, CELL_I, CELL_B, CELL_C, CELL_G, CELL_H, CELL_K, CELL_E],
+    air_time: secs(533),
     guard: secs(1000),
     deviations: &[
         "Step 29 also pages on cell I, where no answer may come, as in TS 36.523-3.",
@@ -58,13 +56,15 @@ pub(super) const CASE: Case = Case {
 };
 
 fn run(t: &mut Test) -> Outcome {
-    preamble::switched_off(t, A)?;
+    let plmn = preamble::switched_off(t, A)?.plmn;
+    let guti_of_step_8 = Guti { plmn, mmegi: 1, mmec: 1, m_tmsi: 0xc000_0008 };
+    let guti_of_step_19 = Guti { plmn, mmegi: 64000, mmec: 127, m_tmsi: 0xc000_0019 };
 
     t.step("1").switch_on()?;
     let request = attach::expect_request(t.step("2-7C"))?;
     attach::secure_nas(t, &request)?;
     attach::secure_rrc(t)?;
-    let accept = first_accept(attach::default_accept(t)?);
+    let accept = first_accept(attach::default_accept(t)?, guti_of_step_8);
     attach::send_accept(t.step("8"), accept)?;
     attach::expect_complete(t.step("9-11Ab1"))?;
     attach::release(t)?;
@@ -73,14 +73,14 @@ fn run(t: &mut Test) -> Outcome {
     t.step("14").switch_off()?;
     let detaches = t.way_to_switch_off() != Action::PowerOff;
     if detaches {
-        let request = detach::expect_request(t.step("15"), GUTI_OF_STEP_8)?;
+        let request = detach::expect_request(t.step("15"), guti_of_step_8)?;
         detach::answer(t, &request)?;
         t.release()?;
     }
     apply(t.step("16"), T2)?;
     t.step("17").on(B).switch_on()?;
     let request = attach::expect_request(t.check("18", Tp(1)))?;
-    t.field("Old GUTI or IMSI", &request.identity, &GUTI_OF_STEP_8.into())?;
+    t.field("Old GUTI or IMSI", &request.identity, &guti_of_step_8.into())?;
     t.field("Last visited registered TAI", request.last_visited_tai, Some(CELL_I.tai()))?;
     if detaches || !request.ksi.is_no_key() {
         attach::check_stored_context(t.check("18", Tp(2)), &request)?;
@@ -90,7 +90,7 @@ fn run(t: &mut Test) -> Outcome {
     }
     attach::transfer_esm_information(t.step("18a1-18a2"))?;
     security::start_in_rrc(t.step("19"))?;
-    let accept = second_accept(attach::default_accept(t)?);
+    let accept = second_accept(attach::default_accept(t)?, guti_of_step_19);
     attach::send_accept(t, accept)?;
     attach::expect_complete(t.step("20-22b1"))?;
     attach::release(t)?;
@@ -98,14 +98,14 @@ fn run(t: &mut Test) -> Outcome {
     for row @ (strongest, _) in T3 {
         apply(t.step("24"), row)?;
         t.check("25", Tp(3)).on(strongest).silent_for(secs(70))?;
-        service::answers_paging(t.check("26", Tp(3)), GUTI_OF_STEP_19)?;
+        service::answers_paging(t.check("26", Tp(3)), guti_of_step_19)?;
     }
     apply(t.step("27"), T4)?;
     t.check("28", Tp(5)).on(I).silent_for(secs(70))?;
-    t.check("29", Tp(5)).ignores_paging(GUTI_OF_STEP_19.s_tmsi(), CnDomain::Ps)?;
-    service::answers_paging(t.on(E), GUTI_OF_STEP_19)?;
+    t.check("29", Tp(5)).ignores_paging(guti_of_step_19.s_tmsi(), CnDomain::Ps)?;
+    service::answers_paging(t.on(E), guti_of_step_19)?;
     apply(t.step("30"), T5)?;
-    let request = update::expect_request(t.check("31", Tp(4)).on(A), GUTI_OF_STEP_19)?;
+    let request = update::expect_request(t.check("31", Tp(4)).on(A), guti_of_step_19)?;
     t.field("Last visited registered TAI", request.last_visited_tai, Some(CELL_E.tai()))?;
     update::accept(t.step("32"), &request)?;
     t.step("33").expect::<TrackingAreaUpdateComplete>()?;
@@ -123,17 +123,20 @@ fn apply(t: &mut Test, (strong, weak): Row) -> Outcome {
 }
 
 /// Table 9.2.1.1.1a.3.3-1.
-fn first_accept(default: AttachAccept) -> AttachAccept {
+fn first_accept(default: AttachAccept, guti: Guti) -> AttachAccept {
     AttachAccept {
-        tai_list: TaiList(vec![PartialTaiList::Tais(vec![CELL_I.tai(), CELL_A.tai()])]),
-        guti: Some(GUTI_OF_STEP_8),
+        tai_list: TaiList(vec![PartialTaiList::Tais(vec![
+            CELL_I.tai(),
+            Tai { plmn: guti.plmn, tac: CELL_A.tac },
+        ])]),
+        guti: Some(guti),
         equivalent_plmns: Some(vec![CELL_I.plmn]),
         ..default
     }
 }
 
 /// Table 9.2.1.1.1a.3.3-3.
-fn second_accept(default: AttachAccept) -> AttachAccept {
+fn second_accept(default: AttachAccept, guti: Guti) -> AttachAccept {
     AttachAccept {
         tai_list: TaiList(vec![
             PartialTaiList::Tais(vec![
@@ -142,9 +145,9 @@ fn second_accept(default: AttachAccept) -> AttachAccept {
                 CELL_K.tai(),
             ]),
             PartialTaiList::ConsecutiveTacs { first: CELL_G.tai(), count: 10 },
-            PartialTaiList::Tacs { plmn: CELL_B.plmn, tacs: vec![0x0001, 0x0005, 0x0027] },
+            PartialTaiList::Tacs { plmn: guti.plmn, tacs: vec![0x0001, 0x0005, 0x0027] },
         ]),
-        guti: Some(GUTI_OF_STEP_19),
+        guti: Some(guti),
         equivalent_plmns: Some(vec![CELL_E.plmn, Plmn::new("004", "03"), CELL_G.plmn, CELL_K.plmn]),
         ..default
     }

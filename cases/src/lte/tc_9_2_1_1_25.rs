@@ -15,6 +15,7 @@ pub(super) const CASE: Case = Case {
     requires: &[Requirement::Action(Action::Detach)],
     attach: AttachMode::Any,
     cells: &[CellSpec::single_plmn(A)],
+    air_time: secs(12),
     guard: secs(360),
     deviations: &[
         "The preamble registers on cell A to assign GUTI-1, and step 6 starts AS security too, as in TS 36.523-3.",

@@ -15,6 +15,7 @@ pub(super) const CASE: Case = Case {
     requires: &[],
     attach: AttachMode::EpsOnly,
     cells: &[CellSpec::new(A), CellSpec::new(B), CellSpec::new(G)],
+    air_time: secs(134),
     guard: secs(720),
     deviations: &["The ATTACH REJECT of the message table is sent at step 4 only."],
     run: &run,

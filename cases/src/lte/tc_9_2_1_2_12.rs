@@ -30,6 +30,7 @@ pub(super) const CASE: Case = Case {
     requires: &[],
     attach: AttachMode::Combined,
     cells: &[CellSpec::new(A), CellSpec::new(I), CellSpec::new(J)],
+    air_time: secs(24),
     guard: secs(1200),
     deviations: &[
         "The UE is set to CS/PS mode 2.",

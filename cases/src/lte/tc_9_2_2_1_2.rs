@@ -12,6 +12,7 @@ pub(super) const CASE: Case = Case {
     requires: &[Requirement::UsimRemoval],
     attach: AttachMode::Any,
     cells: &[CellSpec::single_plmn(A)],
+    air_time: secs(11),
     guard: secs(360),
     deviations: &[
         "Step 2 allows a switch-off detach too, which gets no DETACH ACCEPT, as in TS 36.523-3.",

@@ -12,6 +12,7 @@ pub(super) const CASE: Case = Case {
     requires: &[Requirement::EpsDisable],
     attach: AttachMode::Any,
     cells: &[CellSpec::single_plmn(A)],
+    air_time: secs(9),
     guard: secs(360),
     deviations: &[detach::RELEASE_BEFORE_PAGING],
     run: &run,

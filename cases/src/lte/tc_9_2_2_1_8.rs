@@ -1,9 +1,5 @@
 use crate::prelude::*;
 
-const CELL_A: CellSpec = CellSpec::single_plmn(A);
-const GUTI_1: Guti = CELL_A.guti();
-const GUTI_2: Guti = Guti { m_tmsi: 0xc000_0002, ..CellSpec::single_plmn(B).guti() };
-const GUTI_3: Guti = Guti { m_tmsi: 0xc000_0003, ..CellSpec::single_plmn(C).guti() };
 /// T3450 less 10 %, which ends well within T3421.
 const WINDOW: Duration = Duration::from_millis(5400);
 
@@ -36,7 +32,8 @@ pub(super) const CASE: Case = Case {
         Requirement::Action(Action::Attach),
     ],
     attach: AttachMode::Any,
-    cells: &[CELL_A],
+    cells: &[CellSpec::single_plmn(A)],
+    air_time: secs(34),
     guard: secs(360),
     deviations: &[
         "Steps 4 and 11 wait 5.4 s, and GUTI-2 and GUTI-3 have M-TMSIs of their own, as in TS 36.523-3.",
@@ -47,21 +44,23 @@ pub(super) const CASE: Case = Case {
 };
 
 fn run(t: &mut Test) -> Outcome {
-    preamble::registered_idle(t, A)?;
+    let guti_1 = preamble::registered_idle(t, A)?;
+    let guti_2 = Guti { mmegi: 32770, m_tmsi: 0xc000_0002, ..guti_1 };
+    let guti_3 = Guti { mmegi: 32771, m_tmsi: 0xc000_0003, ..guti_1 };
 
     t.step("1").user(Action::SwitchOff)?;
-    detach::expect_switch_off(t.step("2"), GUTI_1)?;
-    t.step("3").send(GutiReallocationCommand { guti: GUTI_2, tai_list: None })?;
+    detach::expect_switch_off(t.step("2"), guti_1)?;
+    t.step("3").send(GutiReallocationCommand { guti: guti_2, tai_list: None })?;
     t.check("4", Tp(1)).silent_for(WINDOW)?;
     t.check("5", Tp(1)).release()?;
-    t.ignores_paging(GUTI_1.s_tmsi(), CnDomain::Ps)?;
+    t.ignores_paging(guti_1.s_tmsi(), CnDomain::Ps)?;
     t.step("6").user(Action::SwitchOn)?;
     attach::register(t)?;
 
     t.step("7").user(Action::Detach)?;
-    detach::expect_normal(t.step("8"), GUTI_1)?;
+    detach::expect_normal(t.step("8"), guti_1)?;
     t.step("9"); // DETACH REQUEST gets no answer; nor does it at steps 17, 25 and 33.
-    t.step("10").send(GutiReallocationCommand { guti: GUTI_3, tai_list: None })?;
+    t.step("10").send(GutiReallocationCommand { guti: guti_3, tai_list: None })?;
     t.confirm_delivery()?;
     t.check("11", Tp(2)).silent_for(WINDOW)?;
     t.step("12").send(DetachAccept)?;
@@ -69,7 +68,7 @@ fn run(t: &mut Test) -> Outcome {
     attach_again(t.step("14"))?;
 
     t.step("15").user(Action::Detach)?;
-    detach::expect_normal(t.step("16"), GUTI_1)?;
+    detach::expect_normal(t.step("16"), guti_1)?;
     t.step("17");
     security::send_challenge(t.step("18"), SecurityHeader::IntegrityCiphered)?;
     security::expect_response(t.check("19", Tp(3)), SecurityHeader::IntegrityCiphered)?;
@@ -78,7 +77,7 @@ fn run(t: &mut Test) -> Outcome {
     attach_again(t.step("22"))?;
 
     t.step("23").user(Action::Detach)?;
-    detach::expect_normal(t.step("24"), GUTI_1)?;
+    detach::expect_normal(t.step("24"), guti_1)?;
     t.step("25");
     security::send_command(t.step("26"))?;
     t.check("27", Tp(3)).expect::<SecurityModeComplete>()?;
@@ -87,7 +86,7 @@ fn run(t: &mut Test) -> Outcome {
     attach_again(t.step("30"))?;
 
     t.step("31").user(Action::Detach)?;
-    detach::expect_normal(t.step("32"), GUTI_1)?;
+    detach::expect_normal(t.step("32"), guti_1)?;
     t.step("33");
     t.step("34").send(IdentityRequest { identity_type: IdentityType::Imsi })?;
     let (response, imsi) = (t.check("35", Tp(3)).expect::<IdentityResponse>()?, t.mme().imsi());

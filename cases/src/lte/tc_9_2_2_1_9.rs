@@ -1,8 +1,5 @@
 use crate::prelude::*;
 
-const CELL_B: CellSpec = CellSpec::single_plmn(B).with_sib5(&[F2]);
-const GUTI_2: Guti = CELL_B.guti();
-
 pub(super) const CASE: Case = Case {
     id: "9.2.2.1.9",
     title: "UE initiated detach / Abnormal case / Change of cell into a new tracking area",
@@ -17,7 +14,8 @@ pub(super) const CASE: Case = Case {
     ],
     requires: &[Requirement::Action(Action::Detach)],
     attach: AttachMode::Any,
-    cells: &[CellSpec::single_plmn(A).with_sib5(&[F2]), CELL_B],
+    cells: &[CellSpec::single_plmn(A).with_sib5(&[F2]), CellSpec::single_plmn(B).with_sib5(&[F2])],
+    air_time: secs(11),
     guard: secs(360),
     deviations: &[
         "The preamble ends in state 3, as the handover needs AS security and a DRB.",
@@ -30,6 +28,7 @@ pub(super) const CASE: Case = Case {
 fn run(t: &mut Test) -> Outcome {
     t.set_levels(&[(B, Level::NON_SUITABLE)])?;
     let guti_1 = preamble::bearers_established(t, A)?;
+    let guti_2 = t.cell_named(B)?.guti();
 
     t.step("1").user(Action::Detach)?;
     let request = detach::expect_normal(t.step("2"), guti_1)?;
@@ -43,11 +42,11 @@ fn run(t: &mut Test) -> Outcome {
     update::accept(t.step("6"), &request)?;
     let complete = t.step("7").expect::<TrackingAreaUpdateComplete>()?;
     on_srb2(t, &complete)?;
-    let request = detach::expect_normal(t.check("8", Tp(2)), GUTI_2)?;
+    let request = detach::expect_normal(t.check("8", Tp(2)), guti_2)?;
     on_srb2(t, &request)?;
     t.step("9").send(DetachAccept)?;
     t.release()?;
-    t.step("10").ignores_paging(GUTI_2.s_tmsi(), CnDomain::Ps)?;
+    t.step("10").ignores_paging(guti_2.s_tmsi(), CnDomain::Ps)?;
 
     postamble::deregistered(t)
 }

@@ -1,8 +1,5 @@
 use crate::prelude::*;
 
-const CELL_B: CellSpec = CellSpec::single_plmn(B).with_sib5(&[F2]);
-const GUTI_2: Guti = CELL_B.guti();
-
 pub(super) const CASE: Case = Case {
     id: "9.2.3.2.4",
     title: "Combined tracking area update / Successful for EPS services only / CS domain not available",
@@ -17,7 +14,8 @@ pub(super) const CASE: Case = Case {
     ],
     requires: &[],
     attach: AttachMode::Combined,
-    cells: &[CellSpec::single_plmn(A).with_sib5(&[F2]), CELL_B],
+    cells: &[CellSpec::single_plmn(A).with_sib5(&[F2]), CellSpec::single_plmn(B).with_sib5(&[F2])],
+    air_time: secs(20),
     guard: secs(360),
     deviations: &[
         "The UE is set to CS/PS mode 2, as a voice-centric one would leave E-UTRA.",
@@ -29,6 +27,7 @@ pub(super) const CASE: Case = Case {
 fn run(t: &mut Test) -> Outcome {
     t.set_levels(&[(B, Level::NON_SUITABLE)])?;
     let guti_1 = preamble::registered_idle(t, A)?;
+    let guti_2 = t.cell_named(B)?.guti();
 
     t.step("1").on(B).set_levels(&[(B, Level::SERVING), (A, Level::NON_SUITABLE)])?;
     let request = update::expect_request(t.step("2"), guti_1)?; // "combined TA/LA updating"
@@ -36,10 +35,10 @@ fn run(t: &mut Test) -> Outcome {
     t.step("3").send(accept)?;
     t.step("4").expect::<TrackingAreaUpdateComplete>()?;
     t.step("5").release()?;
-    t.check("6", Tp(1)).ignores_paging(GUTI_2.s_tmsi(), CnDomain::Cs)?;
-    service::answers_paging(t.check("7", Tp(1)), GUTI_2)?;
+    t.check("6", Tp(1)).ignores_paging(guti_2.s_tmsi(), CnDomain::Cs)?;
+    service::answers_paging(t.check("7", Tp(1)), guti_2)?;
     t.step("8").on(A).set_levels(&[(A, Level::SERVING), (B, Level::NON_SUITABLE)])?;
-    let request = update::expect_request(t.check("9", Tp(2)), GUTI_2)?; // "TA updating"
+    let request = update::expect_request(t.check("9", Tp(2)), guti_2)?; // "TA updating"
     update::accept(t.step("10"), &request)?;
     t.step("11").expect::<TrackingAreaUpdateComplete>()?;
 

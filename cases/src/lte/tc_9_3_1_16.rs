@@ -12,6 +12,7 @@ pub(super) const CASE: Case = Case {
     requires: &[Requirement::SwitchOnOff],
     attach: AttachMode::Any,
     cells: &[CellSpec::single_plmn(A)],
+    air_time: secs(12),
     guard: secs(360),
     deviations: &[detach::RELEASE_BEFORE_PAGING],
     run: &run,

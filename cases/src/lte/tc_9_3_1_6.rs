@@ -19,6 +19,7 @@ pub(super) const CASE: Case = Case {
     requires: &[],
     attach: AttachMode::Any,
     cells: &[CellSpec::single_plmn(A)],
+    air_time: secs(53),
     guard: secs(720),
     deviations: &[
         "With px_RATComb_Tested = EUTRA_Only, steps 7a1 to 7b4 and 19a1 to 19b7 are skipped.",

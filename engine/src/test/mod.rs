@@ -95,7 +95,12 @@ impl<'a> Test<'a> {
 
     /// The cell that is observed.
     pub fn cell(&self) -> Outcome<CellSpec> {
-        Ok(self.rig.network.cell(self.cell)?)
+        self.cell_named(self.cell)
+    }
+
+    /// As it is on the air. Its PLMN may differ from that in the case's table, to suit the USIM.
+    pub fn cell_named(&self, name: CellName) -> Outcome<CellSpec> {
+        Ok(self.rig.network.cell(name)?)
     }
 
     /// Applies a row of a power table, in one subframe. Cells that it leaves out keep their level.
