@@ -1,17 +1,17 @@
 //! A protocol timer that counts subframes.
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Timer(Option<u16>);
+pub(crate) struct Timer(Option<u32>);
 
 impl Timer {
     /// Starts or restarts the timer. With 0 ms it expires at the next tick.
-    pub(crate) fn start(&mut self, ms: u16) {
-        self.0 = Some(ms);
+    pub(crate) fn start(&mut self, ms: impl Into<u32>) {
+        self.0 = Some(ms.into());
     }
 
     /// `None` stands for "infinity".
     pub(crate) fn start_unless_infinite(&mut self, ms: Option<u16>) {
-        self.0 = ms;
+        self.0 = ms.map(u32::from);
     }
 
     pub(crate) fn stop(&mut self) {

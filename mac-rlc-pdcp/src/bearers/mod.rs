@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use std::mem;
 
 use cellbench_types::lte::{BearerConfig, DedicatedConfig, RadioBearer};
+use cellbench_types::nbiot::{self, SRB1BIS_LCID};
 use cellbench_types::{AsSecurity, Direction};
 
 use self::security::{Checked, Security};
@@ -74,6 +75,13 @@ impl Bearer {
                     }
                     None => tracing::warn!(srb = identity, "discarded a PDCP PDU too short for its MAC-I"),
                 },
+                Pdcp::Absent => {
+                    return Some(Delivery::Srb {
+                        srb: identity,
+                        message: self.rlc.poll_sdu()?,
+                        protected: false,
+                    });
+                }
                 Pdcp::Drb(drb) => match drb.poll_sdu() {
                     Some(packet) => return Some(Delivery::Drb { drb: identity, packet }),
                     None => drb.receive(&self.rlc.poll_sdu()?, security.keys(), false),
@@ -86,6 +94,7 @@ impl Bearer {
         let flushed = mem::replace(&mut self.rlc, Rlc::new(self.config.rlc)).flush();
         match &mut self.pdcp {
             Pdcp::Srb(srb) => srb.reestablish(),
+            Pdcp::Absent => {}
             Pdcp::Drb(drb) => {
                 flushed.iter().for_each(|pdu| drb.receive(pdu, old_keys, true));
                 drb.reestablish(new_keys).into_iter().for_each(|pdu| self.rlc.send(pdu));
@@ -130,6 +139,17 @@ impl Bearers {
         self.bearers.sort_by_key(|bearer| (bearer.config.priority, bearer.config.lcid));
     }
 
+    /// Adds or modifies SRB1bis. It then goes by the name of SRB1, which is not used without AS security.
+    pub fn configure_srb1bis(&mut self, rlc: nbiot::AmConfig) {
+        if self.channel(SRB1BIS_LCID).is_none() {
+            let config = BearerConfig { lcid: SRB1BIS_LCID, ..BearerConfig::srb(1) };
+            self.bearers.insert(0, Bearer { config, pdcp: Pdcp::Absent, rlc: Rlc::new(config.rlc) });
+        }
+        if let Some(bearer) = self.channel(SRB1BIS_LCID) {
+            bearer.rlc.reconfigure_nb(rlc);
+        }
+    }
+
     /// Queues an RRC message or a packet, under the security that holds now.
     pub fn send(&mut self, on: RadioBearer, sdu: &[u8]) -> Result<(), SendError> {
         let bearer = self.bearers.iter_mut().find(|bearer| bearer.config.bearer == on);
@@ -143,6 +163,7 @@ impl Bearers {
         }
         bearer.rlc.send(match &mut bearer.pdcp {
             Pdcp::Srb(srb) => self.security.protect(srb, sdu),
+            Pdcp::Absent => sdu.to_vec(),
             Pdcp::Drb(drb) => drb.transmit(sdu, self.security.keys()),
         });
         Ok(())

@@ -174,3 +174,26 @@ fn sending_says_why_it_cannot() {
     ue.configure(&DedicatedConfig { release_drbs: vec![3], ..DedicatedConfig::default() });
     assert_eq!(ue.send(DRB.bearer, &[0]), Err(SendError::NoSuchBearer(DRB.bearer)));
 }
+
+#[test]
+fn srb1bis_has_no_pdcp_and_reports_a_gap_only_if_told_to() {
+    for enable_status_report_sn_gap in [false, true] {
+        let [mut enb, mut ue] = [Direction::Downlink, Direction::Uplink].map(Bearers::new);
+        enb.configure_srb1bis(nbiot::AmConfig::default());
+        ue.configure_srb1bis(nbiot::AmConfig { enable_status_report_sn_gap, ..Default::default() });
+        let message = vec![1, 2, 3, 4, 5, 6];
+        enb.send(RadioBearer::Srb(1), &message).unwrap();
+        let pdus = [(); 3].map(|()| enb.pull(SRB1BIS_LCID, 4).unwrap());
+        assert_eq!(pdus[0][2..], message[..2]);
+
+        ue.push(SRB1BIS_LCID, &pdus[1]);
+        ue.tick();
+        assert_eq!(ue.pending().next().is_some(), enable_status_report_sn_gap);
+
+        ue.push(SRB1BIS_LCID, &pdus[0]);
+        ue.push(SRB1BIS_LCID, &pdus[2]);
+        assert_eq!(ue.poll_delivery(), Some(Delivery::Srb { srb: 1, message, protected: false }));
+        enb.push(SRB1BIS_LCID, &ue.pull(SRB1BIS_LCID, 10).unwrap());
+        assert!(enb.signalling_acknowledged());
+    }
+}

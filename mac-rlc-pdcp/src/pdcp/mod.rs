@@ -16,6 +16,8 @@ use crate::rlc::unwrap_sn;
 pub(crate) enum Pdcp {
     Srb(Srb),
     Drb(Drb),
+    /// SRB1bis has no entity (TS 36.331 §5.3.1.1).
+    Absent,
 }
 
 impl Pdcp {

@@ -9,6 +9,7 @@ mod um;
 use std::collections::VecDeque;
 
 use cellbench_types::lte::RlcConfig;
+use cellbench_types::nbiot;
 
 use self::am::Am;
 pub(crate) use self::tm::Tm;
@@ -57,6 +58,13 @@ impl Rlc {
         match config {
             RlcConfig::Um(config) => Self::Um(Box::new(Um::new(config))),
             RlcConfig::Am(config) => Self::Am(Box::new(Am::new(config))),
+        }
+    }
+
+    /// Takes the timers and thresholds of NB-IoT, which has AM alone on its signalling bearers.
+    pub(crate) fn reconfigure_nb(&mut self, config: nbiot::AmConfig) {
+        if let Self::Am(am) = self {
+            am.reconfigure(config);
         }
     }
 

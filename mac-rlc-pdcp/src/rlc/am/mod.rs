@@ -2,14 +2,14 @@
 //!
 //! State variables count on without wrapping; only the header holds them modulo the SN space.
 
+mod config;
 mod pdu;
 mod receiver;
 mod transmitter;
 
 use std::collections::VecDeque;
 
-use cellbench_types::lte::AmConfig;
-
+use self::config::Config;
 use self::pdu::Pdu;
 use self::receiver::Receiver;
 use self::transmitter::Transmitter;
@@ -18,18 +18,18 @@ use super::Malformed;
 const WINDOW: u64 = 512;
 
 pub(crate) struct Am {
-    config: AmConfig,
+    config: Config,
     transmitter: Transmitter,
     receiver: Receiver,
 }
 
 impl Am {
-    pub(super) fn new(config: AmConfig) -> Self {
-        Self { config, transmitter: Transmitter::default(), receiver: Receiver::default() }
+    pub(super) fn new(config: impl Into<Config>) -> Self {
+        Self { config: config.into(), transmitter: Transmitter::default(), receiver: Receiver::default() }
     }
 
-    pub(super) fn reconfigure(&mut self, config: AmConfig) {
-        self.config = config;
+    pub(super) fn reconfigure(&mut self, config: impl Into<Config>) {
+        self.config = config.into();
     }
 
     pub(super) fn send(&mut self, sdu: Vec<u8>) {

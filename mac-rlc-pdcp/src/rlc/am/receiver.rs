@@ -3,10 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use cellbench_types::lte::AmConfig;
-
-use super::WINDOW;
 use super::pdu::{Data, END_OF_PDU, Nack, SN_BITS, Status, WHOLE_PDU};
+use super::{Config, WINDOW};
 use crate::rlc::framing::{DataField, Reassembler};
 use crate::rlc::unwrap_sn;
 use crate::timer::Timer;
@@ -84,7 +82,7 @@ pub(super) struct Receiver {
 }
 
 impl Receiver {
-    pub(super) fn handle_data(&mut self, data: &Data, config: &AmConfig) {
+    pub(super) fn handle_data(&mut self, data: &Data, config: &Config) {
         let x = unwrap_sn(data.sn, self.vr_r, SN_BITS);
         let acceptable = x == self.vr_r || x < self.vr_r + WINDOW && self.buffered_bytes < MAX_BUFFERED_BYTES;
         let new_bytes = if acceptable { self.received.entry(x).or_default().insert(data) } else { 0 };
@@ -132,16 +130,16 @@ impl Receiver {
         self.vr_r = edge;
     }
 
-    fn start_reordering(&mut self, config: &AmConfig) {
+    fn start_reordering(&mut self, config: &Config) {
         self.reordering.start(config.t_reordering);
         self.vr_x = self.vr_h;
     }
 
-    pub(super) fn tick(&mut self, config: &AmConfig) {
+    pub(super) fn tick(&mut self, config: &Config) {
         self.status_prohibit.tick();
         if self.reordering.tick() {
             self.advance_vr_ms(self.vr_x.max(self.vr_ms));
-            self.status_triggered = true;
+            self.status_triggered |= config.reports_gaps;
             if self.vr_h > self.vr_ms {
                 self.start_reordering(config);
             }
@@ -156,7 +154,7 @@ impl Receiver {
         if self.status_is_due() { self.status(usize::MAX).encode().len() } else { 0 }
     }
 
-    pub(super) fn pull(&mut self, max_bytes: usize, config: &AmConfig) -> Option<Vec<u8>> {
+    pub(super) fn pull(&mut self, max_bytes: usize, config: &Config) -> Option<Vec<u8>> {
         if !self.status_is_due() {
             return None;
         }

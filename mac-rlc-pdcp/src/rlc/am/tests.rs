@@ -112,7 +112,7 @@ fn a_full_window_polls_and_stalls() {
 
 #[test]
 fn status_reports_keep_their_distance() {
-    let mut am = Am::new(AmConfig { t_status_prohibit: 60, ..entity().config });
+    let mut am = Am::new(Config { t_status_prohibit: 60, ..entity().config });
     am.push(&[0xa0, 0, 1]).unwrap();
     assert_eq!(am.pull(10), Some(status(1, &[])));
     am.push(&[0xa0, 1, 1]).unwrap();

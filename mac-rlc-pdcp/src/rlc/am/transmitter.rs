@@ -3,10 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use cellbench_types::lte::AmConfig;
-
-use super::WINDOW;
 use super::pdu::{Data, HEADER_BYTES, SEGMENT_HEADER_BYTES, SN_BITS, Status, WHOLE_PDU};
+use super::{Config, WINDOW};
 use crate::rlc::framing::{DataField, Segmenter};
 use crate::rlc::{Malformed, unwrap_sn};
 use crate::timer::Timer;
@@ -91,7 +89,7 @@ impl Transmitter {
         if self.is_stalled() { self.buffer.pending_bytes(HEADER_BYTES) } else { 0 }
     }
 
-    pub(super) fn pull(&mut self, max_bytes: usize, config: &AmConfig) -> Option<Vec<u8>> {
+    pub(super) fn pull(&mut self, max_bytes: usize, config: &Config) -> Option<Vec<u8>> {
         let mut data = match self.unacknowledged.iter_mut().find(|(_, sent)| !sent.missing.is_empty()) {
             Some((&sn, sent)) => {
                 let part = sent.take_missing(max_bytes)?;
@@ -109,7 +107,7 @@ impl Transmitter {
         Some(data.encode())
     }
 
-    fn new_pdu(&mut self, max_bytes: usize, config: &AmConfig) -> Option<Data> {
+    fn new_pdu(&mut self, max_bytes: usize, config: &Config) -> Option<Data> {
         if self.is_stalled() {
             return None;
         }
@@ -132,7 +130,7 @@ impl Transmitter {
         Some(Data { sn, poll, offset: 0, last: true, field })
     }
 
-    pub(super) fn handle_status(&mut self, status: Status, config: &AmConfig) -> Result<(), Malformed> {
+    pub(super) fn handle_status(&mut self, status: Status, config: &Config) -> Result<(), Malformed> {
         let vt_a = self.vt_a();
         let ack_sn = unwrap_sn(status.ack_sn, vt_a, SN_BITS);
         if ack_sn > self.vt_s {
@@ -157,7 +155,7 @@ impl Transmitter {
         Ok(())
     }
 
-    fn consider_for_retransmission(&mut self, sn: u64, mut parts: Vec<Range<usize>>, config: &AmConfig) {
+    fn consider_for_retransmission(&mut self, sn: u64, mut parts: Vec<Range<usize>>, config: &Config) {
         let Some(sent) = self.unacknowledged.get_mut(&sn) else { return };
         if sent.missing.is_empty() {
             let count = sent.retx_count.map_or(0, |count| count.saturating_add(1));
@@ -177,7 +175,7 @@ impl Transmitter {
         }
     }
 
-    pub(super) fn tick(&mut self, config: &AmConfig) {
+    pub(super) fn tick(&mut self, config: &Config) {
         if !self.poll_retransmit.tick() {
             return;
         }
