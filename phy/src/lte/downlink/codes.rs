@@ -11,7 +11,7 @@ use super::{Bits, CceLocation};
 use crate::coding::crc::CRC16;
 use crate::coding::{Gold, convolutional};
 
-pub(super) const CRC_BITS: usize = 16;
+pub(crate) const CRC_BITS: usize = 16;
 /// Room for any DCI or the MIB, with its CRC.
 pub(super) const MAX_BLOCK_BITS: usize = 64;
 pub(super) const PCFICH_BITS: usize = 32;
@@ -40,7 +40,7 @@ pub(super) fn pbch_scrambler(pci: Pci) -> Gold {
 }
 
 /// TS 36.212 Table 5.3.1.1-1.
-pub(super) fn pbch_crc_mask(ports: u8) -> u32 {
+pub(crate) fn pbch_crc_mask(ports: u8) -> u32 {
     if ports == 1 { 0 } else { 0xffff }
 }
 
@@ -63,7 +63,7 @@ pub(super) fn phich_ack(pci: Pci, subframe: u8, sequence: usize) -> [Complex32; 
 }
 
 /// Attaches the masked CRC to a DCI or a MIB, and fills `coded` with its convolutional code word.
-pub(super) fn encode_block(message: Bits, crc_mask: u32, coded: &mut [u8]) {
+pub(crate) fn encode_block(message: Bits, crc_mask: u32, coded: &mut [u8]) {
     let block = &mut [0; MAX_BLOCK_BITS][..message.width() + CRC_BITS];
     block.iter_mut().zip(message.iter()).for_each(|(place, bit)| *place = bit);
     CRC16.attach(block, crc_mask);

@@ -84,22 +84,22 @@ pub(super) const fn bin(subcarrier: usize, subcarriers: usize) -> isize {
     (subcarrier + (subcarrier >= subcarriers / 2) as usize) as isize - subcarriers as isize / 2
 }
 
-pub(super) const fn prefix_samples(fft_size: usize, symbol: usize) -> usize {
+pub(crate) const fn prefix_samples(fft_size: usize, symbol: usize) -> usize {
     fft_size / 128 * if symbol.is_multiple_of(7) { 10 } else { 9 }
 }
 
 /// The first sample after a symbol's cyclic prefix, from the start of the subframe.
-pub(super) const fn symbol_start(fft_size: usize, symbol: usize) -> usize {
+pub(crate) const fn symbol_start(fft_size: usize, symbol: usize) -> usize {
     fft_size / 128 * (10 + 137 * symbol + symbol / 7)
 }
 
 /// e^(j·2π·turns).
-pub(super) fn phasor(turns: f64) -> Complex32 {
+pub(crate) fn phasor(turns: f64) -> Complex32 {
     Complex32::cis((TAU * (turns - turns.round())) as f32)
 }
 
 /// Fills `out` with a tone; its phase and its step per element are in turns.
-pub(super) fn fill_tone(out: &mut [Complex32], phase: f64, step: f64) {
+pub(crate) fn fill_tone(out: &mut [Complex32], phase: f64, step: f64) {
     out[0] = phasor(phase);
     let mut filled = 1;
     while filled < out.len() {

@@ -1,14 +1,14 @@
 //! The downlink: the cell's transmitter and the UE's receiver.
 
-mod codes;
+pub(crate) mod codes;
 mod control;
 mod control_map;
 mod crs;
 mod grant;
-mod grid;
+pub(crate) mod grid;
 mod layout;
 mod mib;
-mod peak;
+pub(crate) mod peak;
 mod receive;
 mod search;
 mod smoothing;

@@ -72,6 +72,7 @@ impl NpdschSize {
             tbs_bits: tbs::downlink_bits(self.i_mcs, self.i_sf)?,
             subframes: *tbs::LENGTHS.get(usize::from(self.i_sf))?,
             repetitions: *NPDSCH_REPETITIONS.get(usize::from(self.i_rep))?,
+            is_sib1: false,
         })
     }
 

@@ -68,6 +68,8 @@ pub struct NpdschParams {
     /// N_SF.
     pub subframes: u8,
     pub repetitions: u16,
+    /// SIB1-NB has a first symbol of its own (TS 36.213 §16.4.1.4).
+    pub is_sib1: bool,
 }
 
 /// What one subframe carries of a code word.
@@ -79,9 +81,15 @@ pub struct Part {
 }
 
 impl NpdschParams {
-    /// One repetition of SIB1-NB or of an SI message (TS 36.331 §6.7.2, `si-TB`).
+    /// One repetition of an SI message (TS 36.331 §6.7.2, `si-TB`).
     pub const fn bcch(tbs_bits: usize) -> Self {
-        Self { rnti: Rnti::SI, tbs_bits, subframes: if tbs_bits <= 120 { 2 } else { 8 }, repetitions: 1 }
+        let subframes = if tbs_bits <= 120 { 2 } else { 8 };
+        Self { rnti: Rnti::SI, tbs_bits, subframes, repetitions: 1, is_sib1: false }
+    }
+
+    /// One repetition of SIB1-NB.
+    pub const fn sib1(tbs_bits: usize) -> Self {
+        Self { is_sib1: true, ..Self::bcch(tbs_bits) }
     }
 
     /// The subframes of all repetitions.
