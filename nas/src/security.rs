@@ -22,6 +22,8 @@ pub enum SecurityHeader {
     IntegrityCiphered = 2,
     IntegrityNewContext = 3,
     IntegrityCipheredNewContext = 4,
+    /// For a CONTROL PLANE SERVICE REQUEST with a container, whose value alone is ciphered (§4.4.5).
+    PartiallyCiphered = 5,
     ServiceRequest = 12,
 }
 
@@ -38,6 +40,7 @@ impl SecurityHeader {
             2 => Self::IntegrityCiphered,
             3 => Self::IntegrityNewContext,
             4 => Self::IntegrityCipheredNewContext,
+            5 => Self::PartiallyCiphered,
             12..=15 => Self::ServiceRequest,
             other => return Err(Error::Unknown(format!("security header type {other} is not supported"))),
         })
@@ -47,8 +50,26 @@ impl SecurityHeader {
         matches!(self, Self::IntegrityCiphered | Self::IntegrityCipheredNewContext)
     }
 
+    /// The octets of the message that this header says are ciphered.
+    fn ciphered_part(self, message: &mut [u8]) -> Option<&mut [u8]> {
+        match self {
+            Self::PartiallyCiphered => container_value(message),
+            _ => self.is_ciphered().then_some(message),
+        }
+    }
+
     pub(crate) fn first_octet(self) -> u8 {
         (self as u8) << 4 | EMM
+    }
+}
+
+/// The value of the ESM or NAS message container that follows the three mandatory octets of a CONTROL PLANE
+/// SERVICE REQUEST (table 8.2.33.1).
+fn container_value(message: &mut [u8]) -> Option<&mut [u8]> {
+    match message {
+        [_, _, _, 0x78, high, low, rest @ ..] => rest.get_mut(..u16::from_be_bytes([*high, *low]).into()),
+        [_, _, _, 0x67, length, rest @ ..] => rest.get_mut(..(*length).into()),
+        _ => None,
     }
 }
 
@@ -108,8 +129,8 @@ impl SecurityContext {
         }
         let count = self.take_count(direction);
         let mut covered = [&[count as u8], plain].concat();
-        if header.is_ciphered() {
-            self.cipher(direction, count, &mut covered[1..]);
+        if let Some(part) = header.ciphered_part(&mut covered[1..]) {
+            self.cipher(direction, count, part);
         }
         [&[header.first_octet()][..], &self.mac(direction, count, &covered), &covered].concat()
     }
@@ -247,8 +268,8 @@ pub fn unprotect(
     let mut plain = protected.body.to_vec();
     let (count, integrity) = context.map_or((None, Integrity::NoContext), |context| {
         let (count, integrity) = context.verify(direction, &protected);
-        if header.is_ciphered() {
-            context.cipher(direction, count, &mut plain);
+        if let Some(part) = header.ciphered_part(&mut plain) {
+            context.cipher(direction, count, part);
         }
         (Some(count), integrity)
     });

@@ -124,12 +124,12 @@ codec! {
         AttachRequest, AttachComplete, DetachRequest as DetachRequestUeOriginating, DetachAccept,
         TrackingAreaUpdateRequest, TrackingAreaUpdateComplete, ExtendedServiceRequest,
         GutiReallocationComplete, AuthenticationResponse, AuthenticationFailure, IdentityResponse,
-        SecurityModeComplete, SecurityModeReject, EmmStatus,
+        SecurityModeComplete, SecurityModeReject, EmmStatus, ControlPlaneServiceRequest,
     ],
     esm: [
         PdnConnectivityRequest, PdnDisconnectRequest, ActivateDefaultEpsBearerContextAccept,
         ActivateDefaultEpsBearerContextReject, DeactivateEpsBearerContextAccept, EsmInformationResponse,
-        EsmStatus,
+        EsmStatus, EsmDummyMessage, EsmDataTransport,
     ],
     short: [
         ServiceRequest, ActivateTestModeComplete, DeactivateTestModeComplete, CloseUeTestLoopComplete,
@@ -143,11 +143,12 @@ codec! {
         AttachAccept, AttachReject, NetworkDetachRequest as DetachRequestUeTerminated, DetachAccept,
         TrackingAreaUpdateAccept, TrackingAreaUpdateReject, ServiceReject, GutiReallocationCommand,
         AuthenticationRequest, AuthenticationReject, IdentityRequest, SecurityModeCommand, EmmStatus,
-        EmmInformation,
+        EmmInformation, ServiceAccept,
     ],
     esm: [
         PdnConnectivityReject, PdnDisconnectReject, ActivateDefaultEpsBearerContextRequest,
-        DeactivateEpsBearerContextRequest, EsmInformationRequest, EsmStatus,
+        DeactivateEpsBearerContextRequest, EsmInformationRequest, EsmStatus, EsmDummyMessage,
+        EsmDataTransport,
     ],
     short: [ActivateTestMode, DeactivateTestMode, CloseUeTestLoop, OpenUeTestLoop],
 }

@@ -29,6 +29,9 @@ framed! {
         voice_domain_preference
             => voice_domain_preference_and_ue_usage_setting: NasVoiceDomainPreferenceAndUeUsageSetting,
         old_guti_type => old_guti_type: NasGutiType,
+        t3324 => t3324_value: NasGprsTimer2,
+        t3412_extended => t3412_extended_value: NasT3412ExtendedValue,
+        extended_drx => extended_drx_parameters: NasExtendedDrxParameters,
         ue_additional_security_capability
             => ue_additional_security_capability: NasUeAdditionalSecurityCapability,
     };
@@ -87,6 +90,9 @@ framed! {
         voice_domain_preference
             => voice_domain_preference_and_ue_usage_setting: NasVoiceDomainPreferenceAndUeUsageSetting,
         old_guti_type => old_guti_type: NasGutiType,
+        t3324 => t3324_value: NasGprsTimer2,
+        t3412_extended => t3412_extended_value: NasT3412ExtendedValue,
+        extended_drx => extended_drx_parameters: NasExtendedDrxParameters,
         ue_additional_security_capability
             => ue_additional_security_capability: NasUeAdditionalSecurityCapability,
     };
@@ -118,6 +124,16 @@ framed! {
         csfb_response => csfb_response: NasCsfbResponse,
         bearer_context_status => eps_bearer_context_status: NasEpsBearerContextStatus,
     };
+    ControlPlaneServiceRequest => NasControlPlaneServiceRequest {
+        service_type & active_flag => control_plane_service_type: NasControlPlaneServiceType,
+        ksi => nas_key_set_identifier: NasKeySetIdentifier,
+    } optional {
+        esm => esm_message_container: NasEsmMessageContainer,
+        sms => nas_message_container: NasMessageContainer,
+        bearer_context_status => eps_bearer_context_status: NasEpsBearerContextStatus,
+    };
+    ServiceAccept => NasServiceAccept {}
+        optional { bearer_context_status => eps_bearer_context_status: NasEpsBearerContextStatus };
     ServiceReject => NasServiceReject { cause => emm_cause: NasEmmCause } optional {
         t3442 => t3442_value: NasGprsTimer,
         t3346 => t3346_value: NasGprsTimer2,
@@ -178,6 +194,7 @@ framed! {
         esm_information_transfer => esm_information_transfer_flag: NasEsmInformationTransferFlag,
         apn as Apn => access_point_name: NasAccessPointName,
         pco => protocol_configuration_options: NasProtocolConfigurationOptions,
+        extended_pco => extended_protocol_configuration_options: NasExtendedProtocolConfigurationOptions,
     };
     PdnConnectivityReject => NasPdnConnectivityReject { cause => esm_cause: NasEsmCause };
     PdnDisconnectRequest => NasPdnDisconnectRequest {
@@ -190,9 +207,11 @@ framed! {
         apn as Apn => access_point_name: NasAccessPointName,
         pdn_address => pdn_address: NasPdnAddress,
     } optional {
+        control_plane_only => control_plane_only_indication: NasControlPlaneOnlyIndication,
         apn_ambr => apn_ambr: NasApnAggregateMaximumBitRate,
         cause => esm_cause: NasEsmCause,
         pco => protocol_configuration_options: NasProtocolConfigurationOptions,
+        extended_pco => extended_protocol_configuration_options: NasExtendedProtocolConfigurationOptions,
     };
     ActivateDefaultEpsBearerContextAccept => NasActivateDefaultEpsBearerContextAccept {};
     ActivateDefaultEpsBearerContextReject => NasActivateDefaultEpsBearerContextReject {
@@ -207,6 +226,10 @@ framed! {
     EsmInformationResponse => NasEsmInformationResponse {} optional {
         apn as Apn => access_point_name: NasAccessPointName,
         pco => protocol_configuration_options: NasProtocolConfigurationOptions,
+        extended_pco => extended_protocol_configuration_options: NasExtendedProtocolConfigurationOptions,
     };
+    EsmDummyMessage => NasEsmDummyMessage {};
+    EsmDataTransport => NasEsmDataTransport { user_data => user_data_container: NasUserDataContainer }
+        optional { release_assistance => release_assistance_indication: NasReleaseAssistanceIndication };
     EsmStatus => NasEsmStatus { cause => esm_cause: NasEsmCause };
 }

@@ -67,6 +67,7 @@ masked! {
     UpdateResult: 7,
     AdditionalUpdateResult: 3,
     ServiceType: 15,
+    ReleaseAssistance: 3,
     CsfbResponse: 7,
     IdentityType: 7,
     GutiType: 1,
@@ -255,7 +256,12 @@ impl Value for Apn {
         while !octets.is_empty() {
             labels.push(String::from_utf8_lossy(take_with_length(&mut octets)?));
         }
-        Ok(Self(labels.join(".")))
+        let name = labels.join(".");
+        // A dot at the edge of a label would come back as an empty label.
+        if !name.is_empty() && name.split('.').any(str::is_empty) {
+            return Err("it has an empty label".into());
+        }
+        Ok(Self(name))
     }
 }
 

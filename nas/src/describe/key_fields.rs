@@ -2,7 +2,7 @@
 
 use super::{Object, object};
 use crate::codec::{Apn, Value};
-use crate::{EpsMobileIdentity, MobileIdentity};
+use crate::{EpsMobileIdentity, MobileIdentity, UeNetworkCapability};
 
 /// The fields that the element with this name and value gives, if any.
 pub(super) fn of(element: &str, octets: &[u8]) -> Option<Object> {
@@ -60,7 +60,8 @@ fn in_hex(key: &str, octets: &[u8]) -> Object {
 
 fn ue_network_capability(octets: &[u8]) -> Object {
     let mut fields = in_hex("ue_network_capability", octets);
-    // Control plane CIoT EPS optimisation: octet 8, bit 3 of figure 9.9.3.34.1.
-    fields.extend(octets.get(5).map(|octet| ("cp_ciot".into(), (octet & 4 != 0).into())));
+    let cp_ciot = UeNetworkCapability(octets.to_vec()).control_plane_ciot();
+    // Shown if the element reaches as far as the CIoT octet.
+    fields.extend(octets.get(5).map(|_| ("cp_ciot".into(), cp_ciot.into())));
     fields
 }

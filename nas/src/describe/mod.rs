@@ -12,8 +12,7 @@ use crate::{Downlink, Error, LoopMode, LoopSetup, SecurityHeader, Uplink, unprot
 
 type Object = Map<String, Value>;
 
-/// Security header types of §9.3.1 that [`SecurityHeader`] leaves out, as first octets.
-const PARTIALLY_CIPHERED: u8 = 0x57;
+/// The security header type of §9.3.1 that [`SecurityHeader`] leaves out, as a first octet.
 const EMM_TRANSPORT: u8 = 0xb7;
 
 /// An object with:
@@ -27,8 +26,8 @@ const EMM_TRANSPORT: u8 = 0xb7;
 /// Of a GMM message it gives the name and the `body` in hex.
 pub fn describe(direction: Direction, bytes: &[u8]) -> Result<Value, Error> {
     let fields = match *bytes {
-        // These headers have the layout of a ciphered one.
-        [PARTIALLY_CIPHERED | EMM_TRANSPORT, ref rest @ ..] => {
+        // This header has the layout of a ciphered one.
+        [EMM_TRANSPORT, ref rest @ ..] => {
             let as_ciphered = [&[SecurityHeader::IntegrityCiphered.first_octet()], rest].concat();
             protected(direction, bytes[0], &as_ciphered)?
         }

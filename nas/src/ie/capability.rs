@@ -7,6 +7,27 @@ fn is_set(octets: &[u8], index: usize, bit: u8) -> bool {
     octets.get(index).is_some_and(|octet| octet >> (bit - 1) & 1 == 1)
 }
 
+/// Adds octets if there are too few.
+fn set(octets: &mut Vec<u8>, index: usize, bit: u8) {
+    octets.resize(octets.len().max(index + 1), 0);
+    octets[index] |= 1 << (bit - 1);
+}
+
+/// For each `getter, builder = (index, bit)`: a method that reads a flag, and one that sets it.
+macro_rules! flags {
+    ($($(#[$meta:meta])* $getter:ident, $builder:ident = ($index:literal, $bit:literal);)*) => {$(
+        $(#[$meta])*
+        pub fn $getter(&self) -> bool {
+            is_set(&self.0, $index, $bit)
+        }
+
+        pub fn $builder(mut self) -> Self {
+            set(&mut self.0, $index, $bit);
+            self
+        }
+    )*};
+}
+
 /// §9.9.3.34: the EEA octet, the EIA octet, and up to 11 more.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UeNetworkCapability(pub Vec<u8>);
@@ -26,6 +47,15 @@ impl UeNetworkCapability {
 
     pub fn supports_eia(&self, eia: Eia) -> bool {
         is_set(&self.0, 1, 8 - eia as u8)
+    }
+
+    flags! {
+        control_plane_ciot, with_control_plane_ciot = (5, 3);
+        /// It means something only beside `control_plane_ciot`.
+        s1_u_data, with_s1_u_data = (5, 5);
+        /// EMM-REGISTERED without PDN connection.
+        attach_without_pdn, with_attach_without_pdn = (5, 6);
+        extended_pco, with_extended_pco = (5, 8);
     }
 }
 
@@ -73,5 +103,12 @@ impl NetworkFeatureSupport {
 
     pub fn ims_voice(&self) -> bool {
         is_set(&self.0, 0, 1)
+    }
+
+    flags! {
+        /// EMM-REGISTERED without PDN connection.
+        attach_without_pdn, with_attach_without_pdn = (0, 7);
+        control_plane_ciot, with_control_plane_ciot = (0, 8);
+        extended_pco, with_extended_pco = (1, 4);
     }
 }

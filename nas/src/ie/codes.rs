@@ -180,6 +180,23 @@ codes! {
 }
 
 codes! {
+    /// §9.9.3.47.
+    ControlPlaneServiceType {
+        MobileOriginating = 0,
+        MobileTerminating = 1,
+    }
+}
+
+codes! {
+    /// §9.9.4.25: what the UE expects after this uplink data.
+    ReleaseAssistance {
+        NoInformation = 0,
+        NoFurtherData = 1,
+        OneDownlinkTransmission = 2,
+    }
+}
+
+codes! {
     /// §9.9.3.5.
     CsfbResponse {
         Rejected = 0,

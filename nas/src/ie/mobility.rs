@@ -161,6 +161,12 @@ pub struct AdditionalUpdateType(pub u8);
 
 impl AdditionalUpdateType {
     pub const SMS_ONLY: Self = Self(1);
+    /// The preferred CIoT network behaviour is the control plane optimisation.
+    pub const CONTROL_PLANE_CIOT: Self = Self(0b0100);
+
+    pub const fn prefers_control_plane_ciot(self) -> bool {
+        self.0 & 0b1100 == Self::CONTROL_PLANE_CIOT.0
+    }
 
     pub const fn sms_only(self) -> bool {
         self.0 & Self::SMS_ONLY.0 != 0

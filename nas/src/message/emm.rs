@@ -23,6 +23,12 @@ pub struct AttachRequest {
     pub additional_update_type: Option<AdditionalUpdateType>,
     pub voice_domain_preference: Option<VoiceDomainPreference>,
     pub old_guti_type: Option<GutiType>,
+    /// The active time of power saving mode.
+    pub t3324: Option<GprsTimer>,
+    /// The octet of a GPRS timer 3 (TS 24.008 §10.5.7.4a).
+    pub t3412_extended: Option<u8>,
+    /// The paging time window and the cycle (TS 24.008 §10.5.5.32).
+    pub extended_drx: Option<u8>,
     /// The 5G algorithms of the UE, for SECURITY MODE COMMAND to replay.
     pub ue_additional_security_capability: Option<[u8; 4]>,
 }
@@ -52,6 +58,9 @@ impl AttachRequest {
             additional_update_type: None,
             voice_domain_preference: None,
             old_guti_type: None,
+            t3324: None,
+            t3412_extended: None,
+            extended_drx: None,
             ue_additional_security_capability: None,
         }
     }
@@ -160,6 +169,12 @@ pub struct TrackingAreaUpdateRequest {
     pub additional_update_type: Option<AdditionalUpdateType>,
     pub voice_domain_preference: Option<VoiceDomainPreference>,
     pub old_guti_type: Option<GutiType>,
+    /// The active time of power saving mode.
+    pub t3324: Option<GprsTimer>,
+    /// The octet of a GPRS timer 3 (TS 24.008 §10.5.7.4a).
+    pub t3412_extended: Option<u8>,
+    /// The paging time window and the cycle (TS 24.008 §10.5.5.32).
+    pub extended_drx: Option<u8>,
     pub ue_additional_security_capability: Option<[u8; 4]>,
 }
 
@@ -187,6 +202,9 @@ impl TrackingAreaUpdateRequest {
             additional_update_type: None,
             voice_domain_preference: None,
             old_guti_type: None,
+            t3324: None,
+            t3412_extended: None,
+            extended_drx: None,
             ue_additional_security_capability: None,
         }
     }

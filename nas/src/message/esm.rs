@@ -14,6 +14,7 @@ pub struct PdnConnectivityRequest {
     pub esm_information_transfer: bool,
     pub apn: Option<String>,
     pub pco: Option<Pco>,
+    pub extended_pco: Option<Pco>,
 }
 
 impl PdnConnectivityRequest {
@@ -27,7 +28,13 @@ impl PdnConnectivityRequest {
             esm_information_transfer: false,
             apn: None,
             pco: None,
+            extended_pco: None,
         }
+    }
+
+    /// The configuration options, in whichever of the two elements they came (§6.6.1.1).
+    pub fn options(&self) -> Option<&Pco> {
+        self.extended_pco.as_ref().or(self.pco.as_ref())
     }
 }
 
@@ -66,7 +73,10 @@ pub struct ActivateDefaultEpsBearerContextRequest {
     /// The value octets of §9.9.4.2.
     pub apn_ambr: Option<Vec<u8>>,
     pub cause: Option<EsmCause>,
+    /// The control plane only indication. The element is sent only when this is set.
+    pub control_plane_only: bool,
     pub pco: Option<Pco>,
+    pub extended_pco: Option<Pco>,
 }
 
 /// §8.3.4.
@@ -113,6 +123,7 @@ pub struct EsmInformationResponse {
     pub pti: u8,
     pub apn: Option<String>,
     pub pco: Option<Pco>,
+    pub extended_pco: Option<Pco>,
 }
 
 /// §8.3.15, in both directions.

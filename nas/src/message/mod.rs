@@ -1,9 +1,11 @@
 //! The messages that the bench and the virtual UE act on, by direction.
 
+mod ciot;
 mod emm;
 mod esm;
 mod test_control;
 
+pub use ciot::*;
 pub use emm::*;
 pub use esm::*;
 pub use test_control::*;
@@ -77,6 +79,7 @@ direction! {
         TrackingAreaUpdateComplete = "TRACKING AREA UPDATE COMPLETE",
         ServiceRequest = "SERVICE REQUEST",
         ExtendedServiceRequest = "EXTENDED SERVICE REQUEST",
+        ControlPlaneServiceRequest = "CONTROL PLANE SERVICE REQUEST",
         GutiReallocationComplete = "GUTI REALLOCATION COMPLETE",
         AuthenticationResponse = "AUTHENTICATION RESPONSE",
         AuthenticationFailure = "AUTHENTICATION FAILURE",
@@ -91,6 +94,8 @@ direction! {
         DeactivateEpsBearerContextAccept = "DEACTIVATE EPS BEARER CONTEXT ACCEPT",
         EsmInformationResponse = "ESM INFORMATION RESPONSE",
         EsmStatus = "ESM STATUS",
+        EsmDummyMessage = "ESM DUMMY MESSAGE",
+        EsmDataTransport = "ESM DATA TRANSPORT",
         ActivateTestModeComplete = "ACTIVATE TEST MODE COMPLETE",
         DeactivateTestModeComplete = "DEACTIVATE TEST MODE COMPLETE",
         CloseUeTestLoopComplete = "CLOSE UE TEST LOOP COMPLETE",
@@ -107,6 +112,7 @@ direction! {
         DetachAccept = "DETACH ACCEPT",
         TrackingAreaUpdateAccept = "TRACKING AREA UPDATE ACCEPT",
         TrackingAreaUpdateReject = "TRACKING AREA UPDATE REJECT",
+        ServiceAccept = "SERVICE ACCEPT",
         ServiceReject = "SERVICE REJECT",
         GutiReallocationCommand = "GUTI REALLOCATION COMMAND",
         AuthenticationRequest = "AUTHENTICATION REQUEST",
@@ -121,6 +127,8 @@ direction! {
         DeactivateEpsBearerContextRequest = "DEACTIVATE EPS BEARER CONTEXT REQUEST",
         EsmInformationRequest = "ESM INFORMATION REQUEST",
         EsmStatus = "ESM STATUS",
+        EsmDummyMessage = "ESM DUMMY MESSAGE",
+        EsmDataTransport = "ESM DATA TRANSPORT",
         ActivateTestMode = "ACTIVATE TEST MODE",
         DeactivateTestMode = "DEACTIVATE TEST MODE",
         CloseUeTestLoop = "CLOSE UE TEST LOOP",

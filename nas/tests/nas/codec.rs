@@ -160,6 +160,10 @@ fn mutated_messages_cause_no_panic_and_decode_stably() {
         let description = describe(direction, &pdu);
         let Ok(received) = unprotect(Some(&mut context), direction, &pdu) else { continue };
         let Ok(message) = Message::decode(direction, &received.plain) else { continue };
+        // `decode` cannot know that a SERVICE REQUEST came under a second security header, as it never may.
+        if message.name() == "SERVICE REQUEST" && received.header != SecurityHeader::ServiceRequest {
+            continue;
+        }
         assert_eq!(description.unwrap()["message"], message.name(), "{}", hex::encode(&pdu));
         if let Ok(again) = message.encode() {
             assert_eq!(Message::decode(direction, &again), Ok(message), "{}", hex::encode(&pdu));

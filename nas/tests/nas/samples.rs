@@ -26,10 +26,19 @@ fn down(message: impl Into<Downlink>) -> Message {
 }
 
 pub(crate) fn all() -> Vec<Message> {
-    [attach, tracking_area_update, detach_and_service, common_procedures, identities, session, test_control]
-        .into_iter()
-        .flat_map(|samples: fn() -> Vec<Message>| samples())
-        .collect()
+    [
+        attach,
+        tracking_area_update,
+        detach_and_service,
+        common_procedures,
+        identities,
+        session,
+        ciot,
+        test_control,
+    ]
+    .into_iter()
+    .flat_map(|samples: fn() -> Vec<Message>| samples())
+    .collect()
 }
 
 fn imsi(digits: &str) -> Imsi {
@@ -63,7 +72,9 @@ fn default_bearer(pdn_address: PdnAddress) -> ActivateDefaultEpsBearerContextReq
         pdn_address,
         apn_ambr: None,
         cause: None,
+        control_plane_only: false,
         pco: None,
+        extended_pco: None,
     }
 }
 
@@ -274,9 +285,66 @@ fn session() -> Vec<Message> {
         down(DeactivateEpsBearerContextRequest { ebi, pti, cause: EsmCause::RegularDeactivation }),
         up(DeactivateEpsBearerContextAccept { ebi, pti }),
         down(EsmInformationRequest { ebi: 0, pti }),
-        up(EsmInformationResponse { ebi: 0, pti, apn: Some("x ".into()), pco: pco(&[]) }),
+        up(EsmInformationResponse { ebi: 0, pti, apn: Some("x ".into()), pco: pco(&[]), extended_pco: None }),
         up(EsmStatus { ebi, pti, cause: EsmCause::InvalidEpsBearerIdentity }),
         down(EsmStatus { ebi, pti, cause: EsmCause::InvalidPtiValue }),
+    ]
+}
+
+fn ciot() -> Vec<Message> {
+    let capability = UeNetworkCapability(vec![0xf0, 0x70]);
+    let capability = capability.with_control_plane_ciot().with_attach_without_pdn().with_extended_pco();
+    let dummy = EsmDummyMessage::default;
+    let attach = AttachRequest {
+        additional_update_type: Some(AdditionalUpdateType::CONTROL_PLANE_CIOT),
+        t3324: timer(120),
+        t3412_extended: Some(0x21),
+        extended_drx: Some(0x35),
+        ..AttachRequest::new(AttachType::Eps, KSI, GUTI.into(), capability, dummy())
+    };
+    let update = TrackingAreaUpdateRequest {
+        t3324: timer(4),
+        t3412_extended: Some(0x43),
+        extended_drx: Some(0x12),
+        ..TrackingAreaUpdateRequest::new(UpdateType::Ta, KSI, GUTI)
+    };
+    let features = NetworkFeatureSupport::new(false);
+    let features = features.with_control_plane_ciot().with_attach_without_pdn().with_extended_pco();
+    let accept = AttachAccept {
+        network_feature_support: Some(features),
+        ..AttachAccept::new(AttachResult::EpsOnly, GprsTimer::DEACTIVATED, TAI.into(), dummy())
+    };
+    let bearer = ActivateDefaultEpsBearerContextRequest {
+        control_plane_only: true,
+        extended_pco: pco(&[192, 0, 2, 1]),
+        ..default_bearer(PdnAddress::NonIp)
+    };
+    let data = || EsmDataTransport::new(5, vec![1, 2, 3]);
+    let last_data = EsmDataTransport { release_assistance: Some(ReleaseAssistance::NoFurtherData), ..data() };
+    let bearer_context_status = Some([5].into_iter().collect());
+    let request = |service_type| ControlPlaneServiceRequest::new(service_type, KSI);
+    vec![
+        up(attach),
+        up(update),
+        down(accept),
+        up(PdnConnectivityRequest {
+            extended_pco: pco(&[]),
+            ..PdnConnectivityRequest::new(1, PdnType::NonIp)
+        }),
+        up(EsmInformationResponse { ebi: 0, pti: 1, apn: None, pco: None, extended_pco: pco(&[]) }),
+        down(bearer),
+        up(ControlPlaneServiceRequest {
+            esm: Some(EsmContainer::new(last_data)),
+            bearer_context_status,
+            ..request(ControlPlaneServiceType::MobileOriginating)
+        }),
+        up(ControlPlaneServiceRequest {
+            active_flag: true,
+            sms: Some(vec![0x89, 0x04]),
+            ..request(ControlPlaneServiceType::MobileTerminating)
+        }),
+        down(ServiceAccept { bearer_context_status }),
+        down(data()),
     ]
 }
 

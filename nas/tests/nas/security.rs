@@ -69,12 +69,25 @@ fn protected_messages_agree_with_openssl() {
 
     // COUNT, then BEARER and DIRECTION.
     let (uplink, downlink) = ("0000013300000000", "0001020304000000");
-    let mut ctr = Command::new("openssl");
-    ctr.args(["enc", "-aes-128-ctr", "-K", &keys["k_nas_enc"], "-iv", &format!("{downlink:0<32}")]);
-    let Some(ciphertext) = run(&mut ctr, &PLAIN) else { return };
+    let cipher = |prefix: &str, plain: &[u8]| {
+        let mut ctr = Command::new("openssl");
+        ctr.args(["enc", "-aes-128-ctr", "-K", &keys["k_nas_enc"], "-iv", &format!("{prefix:0<32}")]);
+        run(&mut ctr, plain)
+    };
+    let Some(ciphertext) = cipher(downlink, &PLAIN) else { return };
     let covered = [&[0x03], &ciphertext[..]].concat();
     let expected = [&[0x27], &mac(downlink, &covered).unwrap()[..4], &covered].concat();
     assert_eq!(context.protect(Down, CIPHERED, &PLAIN), expected);
+
+    for (head, value) in [("074d50 780007", "5200eb0002abcd"), ("074d50 6702", "8904")] {
+        let [head, value, tail] = [head, value, "57022000"].map(bytes);
+        let covered = [&[0x33], &head[..], &cipher(uplink, &value).unwrap(), &tail].concat();
+        let expected = [&[0x57], &mac(uplink, &covered).unwrap()[..4], &covered].concat();
+        let plain = [head, value, tail].concat();
+        assert_eq!(context.clone().protect(Up, SecurityHeader::PartiallyCiphered, &plain), expected);
+        let received = unprotect(Some(&mut context.clone()), Up, &expected).unwrap();
+        assert_eq!((received.integrity, received.plain), (Integrity::Verified, plain));
+    }
 
     let header = [0xc7, 0xb3];
     assert_eq!(context.service_request(), [&header, &mac(uplink, &header).unwrap()[2..4]].concat());

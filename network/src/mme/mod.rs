@@ -129,6 +129,7 @@ impl Mme {
                     request.esm_information_transfer = false;
                     request.apn = response.apn.clone().or(request.apn.take());
                     request.pco = response.pco.clone().or(request.pco.take());
+                    request.extended_pco = response.extended_pco.clone().or(request.extended_pco.take());
                 }
             }
             Uplink::AttachComplete(_) => self.registered = true,

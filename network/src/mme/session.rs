@@ -37,7 +37,7 @@ impl Mme {
         let apn =
             request.apn.clone().filter(|apn| !apn.is_empty()).unwrap_or_else(|| self.config.apn.clone());
         let wants_dhcp =
-            request.pco.as_ref().is_some_and(|pco| pco.get(PcoContainer::IPV4_ADDRESS_VIA_DHCP).is_some());
+            request.options().is_some_and(|pco| pco.get(PcoContainer::IPV4_ADDRESS_VIA_DHCP).is_some());
         let ipv4 = if wants_dhcp { Ipv4Addr::UNSPECIFIED } else { ip::ue_address(ebi) };
         let interface_identifier = u64::from(ebi).to_be_bytes();
         ActivateDefaultEpsBearerContextRequest {
@@ -55,6 +55,8 @@ impl Mme {
             cause: None,
             // No P-CSCF: nothing here answers SIP.
             pco: request.pco.as_ref().map(|_| Pco::default()),
+            extended_pco: request.extended_pco.as_ref().map(|_| Pco::default()),
+            control_plane_only: false,
         }
     }
 

@@ -224,7 +224,13 @@ impl Nas {
             return self.send_esm_status(ebi, pti, EsmCause::InvalidPtiValue);
         }
         let Pdn { ip_versions, apn } = self.memory.first_pdn.clone();
-        self.send(EsmInformationResponse { ebi, pti, apn, pco: Some(self.pco(ip_versions, false)) });
+        self.send(EsmInformationResponse {
+            ebi,
+            pti,
+            apn,
+            pco: Some(self.pco(ip_versions, false)),
+            extended_pco: None,
+        });
     }
 
     pub(super) fn send_esm_status(&mut self, ebi: u8, pti: u8, cause: EsmCause) {

@@ -356,6 +356,8 @@ pub(super) fn default_bearer(
         pdn_address: if dual_stack { PdnAddress::Ipv4v6(ipv4, [ebi; 8]) } else { PdnAddress::Ipv4(ipv4) },
         apn_ambr: None,
         cause: None,
+        control_plane_only: false,
         pco: None,
+        extended_pco: None,
     }
 }
