@@ -44,10 +44,18 @@ impl CarrierPlan {
             fft_size: network.bandwidth.fft_size(),
         };
         for &frequency in used {
-            if plan.earfcn(frequency).is_none() {
-                let (band, mhz) = (network.band.number(), f64::from(plan.channel_hz) / 1e6);
-                let name = format!("{frequency:?}").to_lowercase();
-                return Err(format!("band {band} has no room for a {mhz} MHz carrier on {name}"));
+            let (mhz, name) = (f64::from(plan.channel_hz) / 1e6, format!("{frequency:?}").to_lowercase());
+            let Some(earfcn) = plan.earfcn(frequency) else {
+                return Err(format!(
+                    "band {} has no room for a {mhz} MHz carrier on {name}",
+                    network.band.number()
+                ));
+            };
+            if network.held_carriers.as_ref().is_some_and(|held| !held.contains(&earfcn)) {
+                return Err(format!(
+                    "the radios have no room for a {mhz} MHz carrier on {name}; add a [[radio.sdr]], or lower \
+                     network.bandwidth_mhz"
+                ));
             }
             let place = u32::from(plan.places[frequency as usize].unsigned_abs());
             let span_hz = 2 * place * plan.spacing() * 100_000 + plan.occupied_hz;

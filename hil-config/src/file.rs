@@ -26,6 +26,7 @@ impl Bench {
         if let (Some(file), Some(folder)) = (&mut bench.usim.sqn_file, path.parent()) {
             *file = folder.join(&file);
         }
+        bench.radio.locate_calibration(path);
         Ok(bench)
     }
 

@@ -30,6 +30,12 @@ pub struct NetworkConfig {
     /// For a device that names none.
     #[serde(deserialize_with = "apn")]
     pub apn: String,
+    /// For SIB2. On a real radio it follows from the losses.
+    #[serde(skip)]
+    pub reference_signal_power_dbm: i8,
+    /// The carriers that the radios have room for, if that is a limit.
+    #[serde(skip)]
+    pub held_carriers: Option<Vec<Earfcn>>,
 }
 
 /// The defaults of TS 36.508.
@@ -44,6 +50,8 @@ impl Default for NetworkConfig {
             ciphering: Eea::Eea0,
             integrity: Eia::Eia1,
             apn: "internet".into(),
+            reference_signal_power_dbm: 18,
+            held_carriers: None,
         }
     }
 }
