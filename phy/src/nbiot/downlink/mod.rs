@@ -8,6 +8,8 @@ mod receive;
 mod search;
 mod sequences;
 mod subframe;
+#[cfg(test)]
+mod tests;
 mod tracker;
 mod transmit;
 

@@ -17,10 +17,12 @@ const MEMORY_S: f64 = 0.064;
 const MAX_QUALITY: f32 = 200.0;
 /// Below this SNR the estimate cannot be told from noise.
 pub(crate) const DETECTION_QUALITY: f32 = 8.0;
+/// From this SNR on its phase is good enough to steer by.
+const TRACKING_QUALITY: f32 = 3.0;
 /// The past is dropped once the frequency error may have turned it by this many radians.
 const MAX_DRIFT: f64 = 0.5;
 /// How much the variances grow in a second.
-const FREQUENCY_WANDER_HZ2: f64 = 10.0;
+const FREQUENCY_WANDER_HZ2: f64 = 1.0;
 const TIMING_WANDER_SYMBOLS2: f64 = 1e-5;
 const NOISE_SPAN: u32 = 16;
 /// A subframe with this many times the usual noise has interference of its own.
@@ -129,7 +131,7 @@ impl Channel {
             *gain += (pilots.mean() - *gain) * share;
         }
         self.age_s *= f64::from(1.0 - share);
-        if self.quality() < DETECTION_QUALITY {
+        if self.quality() < TRACKING_QUALITY {
             return;
         }
         self.update_timing(&pilots[0]);
@@ -138,7 +140,7 @@ impl Channel {
         let between_slots =
             pilots[0].values[4..].iter().sum::<Complex32>() - pilots[0].values[..4].iter().sum::<Complex32>();
         self.observe_turn(before_hz, (between_slots / gain).im / 4.0, 2.0 / snr, SLOT_S);
-        if past_quality >= DETECTION_QUALITY {
+        if past_quality >= TRACKING_QUALITY {
             let radians = (pilots[0].mean() * past.unscale(past.norm()).conj()).im / gain.norm();
             self.observe_turn(before_hz, radians, 0.5 / snr + 0.5 / f64::from(past_quality), past_age_s);
         }

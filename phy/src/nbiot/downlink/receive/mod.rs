@@ -19,7 +19,7 @@ use super::{Ncces, NpdschParams, Part, sequences};
 use crate::lte::downlink::Estimate;
 
 /// How well a cell search knows the frequency, and the timing as a share of a symbol.
-const SEARCH_ERROR_HZ: f64 = 5.0;
+const SEARCH_ERROR_HZ: f64 = 2.0;
 const SEARCH_ERROR_SYMBOLS: f64 = 0.01;
 /// No element is trusted beyond this SNR.
 const MAX_SNR: f32 = 50.0;

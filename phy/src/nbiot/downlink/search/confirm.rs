@@ -8,7 +8,7 @@ use cellbench_types::SUBCARRIER_SPACING_HZ;
 use num_complex::Complex32;
 
 use super::nsss::{Identifier, Identity, Occasion};
-use super::{median, noise_limit};
+use super::{lower_quartile, noise_limit};
 use crate::lte::downlink::grid::{fill_tone, phasor};
 use crate::lte::downlink::peak::{peak_offset, strongest};
 use crate::nbiot::downlink::layout::{
@@ -29,6 +29,8 @@ const FINE_REACH_HZ: f64 = 120.0;
 const POWER_MISMATCH: f32 = 5.0;
 /// What is left of a cancelled NSSS hides cells that are weaker than this.
 const WEAKEST_SHARE: f32 = 0.005;
+/// For the noise that eight NRS show.
+const MEAN_OVER_QUARTILE: f32 = 1.4;
 const MAX_CELLS: usize = 6;
 
 type Square = [[Complex32; SYNC_SYMBOLS]; SYNC_SYMBOLS];
@@ -143,7 +145,7 @@ impl View<'_> {
             observed.push((cut.time_s, pilots.mean(), pilots.noise()));
         }
         // Subframes in which a neighbour sends count for less.
-        let usual_noise = median(observed.iter().map(|&(.., noise)| noise));
+        let usual_noise = MEAN_OVER_QUARTILE * lower_quartile(observed.iter().map(|&(.., noise)| noise));
         let weight = |noise: f32| 8.0 / noise.max(usual_noise);
         let total: f32 = observed.iter().map(|&(.., noise)| weight(noise)).sum();
 

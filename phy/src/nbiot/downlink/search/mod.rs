@@ -22,7 +22,7 @@ const REACH_HZ: u32 = 100_000;
 const RASTER_HZ: u32 = 100_000;
 /// The whole raster is searched down to this share of the strongest NPSS, and each carrier to the second of its own.
 const RASTER_RANGE: f32 = 1e-3;
-const CARRIER_RANGE: f32 = 0.04;
+const CARRIER_RANGE: f32 = 0.025;
 /// Proposals that are closer than this are for the same cells.
 const SAME_TIMING_S: f64 = 100e-6;
 
@@ -173,9 +173,9 @@ fn noise_limit(terms: usize) -> f32 {
     14.0 + terms as f32 + 6.0 * (terms as f32).sqrt()
 }
 
-/// Zero if there are no values.
-fn median(values: impl Iterator<Item = f32>) -> f32 {
+/// What a quarter of the values are below, or zero if there are none.
+fn lower_quartile(values: impl Iterator<Item = f32>) -> f32 {
     let mut values: Vec<_> = values.collect();
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f32::total_cmp).1 }
+    let place = values.len() / 4;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(place, f32::total_cmp).1 }
 }

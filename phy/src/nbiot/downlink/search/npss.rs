@@ -25,10 +25,10 @@ const RATE_HZ: f64 = 1000.0 * BLOCK as f64;
 const LAG: usize = 17;
 /// Each covers about ±3.5 kHz.
 const GUESSES_HZ: [f64; 3] = [0.0, -6500.0, 6500.0];
-/// A peak must have this many times the power of the median.
-const PEAK_OVER_MEDIAN: f32 = 20.0;
+/// A peak must have this many times the power of the lower quartile, which in noise is 14 times the mean.
+const PEAK_OVER_FLOOR: f32 = 48.0;
 /// Timings that each guess may propose.
-const PEAKS: usize = 2;
+const PEAKS: usize = 3;
 /// The cover code has side lobes this far from a peak.
 const PEAK_REACH: usize = SYNC_SYMBOLS * LAG;
 
@@ -180,10 +180,10 @@ fn peaks(sums: &[Complex32]) -> impl Iterator<Item = (usize, Complex32)> {
     // The square of a product of weak samples would leave the range of an `f32`.
     let scale = sums.iter().map(Complex32::l1_norm).sum::<f32>().max(f32::MIN_POSITIVE).recip();
     let mut powers: Vec<_> = sums.iter().map(|sum| (sum * scale).norm_sqr()).collect();
-    let median = super::median(powers.iter().copied().step_by(8));
+    let floor = super::lower_quartile(powers.iter().copied().step_by(8));
     (0..PEAKS).map_while(move |_| {
         let (place, power) = strongest(&powers);
         (place + FRAME - PEAK_REACH..=place + FRAME + PEAK_REACH).for_each(|near| powers[near % FRAME] = 0.0);
-        (power > PEAK_OVER_MEDIAN * median).then(|| (place, sums[place]))
+        (power > PEAK_OVER_FLOOR * floor).then(|| (place, sums[place]))
     })
 }
