@@ -9,9 +9,16 @@ pub fn serve(t: &mut Test, levels: &[(CellName, Level)]) -> Outcome {
     t.set_levels(levels)?;
     t.user(Action::PowerOn)?;
     t.user(Action::SwitchOn)?;
-    loop {
+    serve_for(t, Duration::MAX)
+}
+
+/// Ends with no connection, and with the same cell observed as before.
+pub(crate) fn serve_for(t: &mut Test, span: Duration) -> Outcome {
+    let (end, observed) = (t.air_time().saturating_add(span), t.cell()?.name);
+    while t.pause_until(end.saturating_sub(t.air_time()), |network| network.peek().is_some())? {
         _ = serve_next(t, None)?;
     }
+    t.on(observed).release()
 }
 
 /// Waits for a request and sees it through to the release. What the UE does wrong is returned inside `Ok`.

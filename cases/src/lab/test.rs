@@ -1,6 +1,7 @@
 use cellbench_engine as engine;
 
 use super::{Cell, Message, Outcome, Stop};
+use crate::generic::ordinary;
 use crate::prelude::{
     Action, CnDomain, Downlink, Duration, Guti, Level, SecurityHeader, Tp, attach, postamble, preamble,
     service,
@@ -132,6 +133,27 @@ impl Test<'_, '_> {
     pub fn connect(&mut self) -> Outcome {
         let guti = self.guti()?;
         service::connect(self.0, guti).map_err(Stop)
+    }
+
+    /// Hands the connected UE over to a cell on the same carrier, which it is first given time to measure. That cell is
+    /// observed from then on.
+    pub fn hand_over(&mut self, target: Cell) -> Outcome {
+        const COMPLETE: &str = "RRCConnectionReconfigurationComplete";
+        let procedure = |t: &mut engine::Test| {
+            t.settle()?;
+            t.network().measure_neighbours()?;
+            t.expect_rrc(COMPLETE)?;
+            t.pause(Duration::from_secs(2))?;
+            t.network().hand_over(target.0)?;
+            t.on(target.0).expect_rrc(COMPLETE)
+        };
+        procedure(self.0).map_err(Stop)
+    }
+
+    /// For this long, grants any attach, update, service request or detach, and judges none of them. Afterwards there
+    /// is no connection.
+    pub fn grant_requests_for(&mut self, span: Duration) -> Outcome {
+        ordinary::serve_for(self.0, span).map_err(Stop)
     }
 
     /// The UE must not answer a page with its last S-TMSI (§6.4.2.5).

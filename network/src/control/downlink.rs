@@ -2,7 +2,9 @@
 
 use cellbench_config::CellName;
 use cellbench_nas::{Downlink, SecurityHeader, k_enb_star};
-use cellbench_rrc::lte::{self, Channel, DlCcch, DlDcch, RatType, Reconfiguration, ReleaseCause};
+use cellbench_rrc::lte::{
+    self, A3Measurement, Channel, DlCcch, DlDcch, RatType, Reconfiguration, ReleaseCause,
+};
 use cellbench_types::lte::{BearerConfig, DedicatedConfig};
 use cellbench_types::{AsSecurity, Direction, Rnti};
 
@@ -37,6 +39,16 @@ impl Network {
     /// Gives each EPS bearer a DRB, with a ciphered NAS message on board if there is one.
     pub fn set_up_bearers(&mut self, nas: Option<Downlink>) -> Result<(), NetworkError> {
         self.reconfigure(self.current()?, TRANSACTION, nas)
+    }
+
+    /// Has the UE measure its neighbours on the serving carrier. Its report is only logged.
+    pub fn measure_neighbours(&mut self) -> Result<(), NetworkError> {
+        let id = self.current()?;
+        let cell = self.connection(id)?.cell;
+        let (earfcn, bandwidth) = (self.configured(cell)?.config.earfcn, self.config.bandwidth);
+        let measurement = Some(A3Measurement { earfcn, bandwidth, offset_half_db: 0, time_to_trigger: 0 });
+        let message = Reconfiguration { transaction: TRANSACTION, measurement, ..Reconfiguration::default() };
+        self.send_dcch(id, 1, &DlDcch::Reconfiguration(message))
     }
 
     /// Orders a handover to a cell on the same carrier, with a key derived from the current one.

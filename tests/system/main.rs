@@ -1,0 +1,15 @@
+//! The whole system in the simulated box, through the command line.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bench_file;
+mod capture;
+mod cases;
+mod decode;
+mod network;
+mod serve;
+
+/// Between them they take every kind of preamble and end state.
+const SHORT_CASES: [&str; 3] = ["9.2.1.1.1", "9.1.2.3", "9.3.1.16"];
+const LTE_CASES: usize = 14;
