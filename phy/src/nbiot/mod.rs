@@ -2,3 +2,4 @@
 
 pub mod downlink;
 pub mod tbs;
+pub mod uplink;

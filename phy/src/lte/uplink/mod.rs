@@ -1,8 +1,8 @@
 //! The uplink: the UE's transmitter and the cell's receiver.
 
-mod dsp;
+pub(crate) mod dsp;
 mod params;
-mod phases;
+pub(crate) mod phases;
 mod power;
 mod prach;
 mod pucch;

@@ -33,11 +33,11 @@ pub enum UplinkError {
 }
 
 impl UplinkError {
-    pub(super) fn check_range(name: &'static str, value: usize, allowed: bool) -> Result<(), Self> {
+    pub(crate) fn check_range(name: &'static str, value: usize, allowed: bool) -> Result<(), Self> {
         if allowed { Ok(()) } else { Err(Self::OutOfRange { name, value }) }
     }
 
-    pub(super) fn check_length(name: &'static str, actual: usize, expected: usize) -> Result<(), Self> {
+    pub(crate) fn check_length(name: &'static str, actual: usize, expected: usize) -> Result<(), Self> {
         if actual == expected { Ok(()) } else { Err(Self::Length { name, actual, expected }) }
     }
 }

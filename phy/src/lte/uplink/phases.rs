@@ -1,7 +1,7 @@
 //! The phases φ(n) of the base sequences for one and two PRBs, in units of π/4, by group.
 
 /// TS 36.211 Table 5.5.1.2-1.
-pub(super) const ONE_PRB: [[i8; 12]; 30] = [
+pub(crate) const ONE_PRB: [[i8; 12]; 30] = [
     [-1, 1, 3, -3, 3, 3, 1, 1, 3, 1, -3, 3],
     [1, 1, 3, 3, 3, -1, 1, -3, -3, 1, -3, 3],
     [1, 1, -3, -3, -3, -1, -3, -3, 1, -3, 1, -1],

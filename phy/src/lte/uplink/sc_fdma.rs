@@ -9,9 +9,8 @@ use num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
 use super::UplinkError;
-use super::dsp::{Mixer, Transform, energy, fill_bins, phasor, read_bins};
+use super::dsp::{Mixer, Transform, energy, fill_bins, multiply, phasor, read_bins};
 use crate::aligned::Aligned;
-use crate::coding::vectorised;
 
 pub(super) const SLOT_SYMBOLS: usize = 7;
 pub(super) const SYMBOLS: usize = 2 * SLOT_SYMBOLS;
@@ -199,14 +198,6 @@ impl Grid<'_> {
             let elapsed = useful_part(fft_size, symbol).start as f64 / fft_size as f64;
             let turn = phasor(-(offset as f64) * elapsed);
             out.iter_mut().for_each(|element| *element *= turn);
-        }
-    }
-}
-
-fn multiply(a: &[Complex32], b: &[Complex32], out: &mut [Complex32]) {
-    vectorised! {
-        for ((out, a), b) in out.iter_mut().zip(a).zip(b) {
-            *out = a * b;
         }
     }
 }
