@@ -121,7 +121,7 @@ impl Network {
             }
             ConnectionEvent::Delivered => self.connection(id)?.delivered = true,
             ConnectionEvent::Closed(reason) => self.handle_closed(id, reason)?,
-            ConnectionEvent::Ccch(_) => {}
+            ConnectionEvent::Ccch(_) | ConnectionEvent::CcchNb { .. } => {}
         }
         Ok(())
     }

@@ -87,7 +87,14 @@ impl Cell {
         if !self.mib_reported && tti.subframe() == 0 {
             self.mib_reported = true;
             let bytes = Mib { cell: self.physical, sfn: tti.sfn() }.octets().to_vec();
-            let pdu = MacPdu { direction: Direction::Downlink, rnti: None, connection: None, tti, bytes };
+            let pdu = MacPdu {
+                direction: Direction::Downlink,
+                nb_iot: false,
+                rnti: None,
+                connection: None,
+                tti,
+                bytes,
+            };
             events.push(at, self.id, Event::MacPdu(pdu));
         }
         let subframe = self.mac.schedule(tti, &mut connections.channels(self.id));

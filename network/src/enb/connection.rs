@@ -75,6 +75,7 @@ impl Connection {
                 self.bearers.configure(&config);
                 cells.get_mut(cell)?.mac.configure(rnti, &config);
             }
+            ConnectionCommand::ConfigureNb(_) => return Err("this is not an NB-IoT connection".into()),
             ConnectionCommand::SendSrb { srb, message } => self.send_srb(srb, &message)?,
             ConnectionCommand::SendDrb { drb, packet } => {
                 self.bearers.send(RadioBearer::Drb(drb), &packet)?
@@ -200,7 +201,14 @@ impl Connections {
                 events.push(
                     at,
                     cell,
-                    Event::MacPdu(MacPdu { direction, rnti: Some(rnti), connection, tti, bytes }),
+                    Event::MacPdu(MacPdu {
+                        direction,
+                        nb_iot: false,
+                        rnti: Some(rnti),
+                        connection,
+                        tti,
+                        bytes,
+                    }),
                 );
             }
             Indication::Ccch { rnti, message } => {

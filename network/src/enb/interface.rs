@@ -1,7 +1,8 @@
 //! What passes between the control path (RRC, MME, the case) and the cells (PDCP and below).
 
+pub use cellbench_phy::nbiot::uplink::Tones;
 use cellbench_types::lte::{CommonConfig, DedicatedConfig, PhysicalCell, SiSchedule};
-use cellbench_types::{AirTime, AsSecurity, Dbm, Direction, Earfcn, Rnti, Tti};
+use cellbench_types::{AirTime, AsSecurity, Dbm, Direction, Earfcn, Rnti, Tti, nbiot};
 
 /// A cell, numbered by the control path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +26,22 @@ pub struct CellConfig {
     pub si_messages: Vec<Vec<u8>>,
 }
 
+/// An NB-IoT anchor carrier. It lies its raster offset away from `earfcn` in the downlink, and on it in the uplink.
+#[derive(Clone, Debug)]
+pub struct NbCellConfig {
+    pub physical: nbiot::PhysicalCell,
+    pub earfcn: Earfcn,
+    /// The cell's subframe at air time zero, counted from H-SFN 0.
+    pub first_tti: Tti,
+    pub common: nbiot::CommonConfig,
+    pub downlink: nbiot::DownlinkConfig,
+    /// Encoded BCCH-DL-SCH messages. The cell pads them, and keeps `hyperSFN-MSB` up to date.
+    pub sib1: Vec<u8>,
+    pub si_messages: Vec<Vec<u8>>,
+    /// Of every grant, except that a UE whose preamble does not announce several tones gets one.
+    pub tones: Tones,
+}
+
 /// A command, and the first downlink subframe that it affects. Commands with the same time apply together, in order.
 /// One whose time has passed applies to the next subframe.
 #[derive(Clone, Debug)]
@@ -39,6 +56,16 @@ pub enum Command {
     Configure {
         cell: CellId,
         config: Box<CellConfig>,
+    },
+    ConfigureNb {
+        cell: CellId,
+        config: Box<NbCellConfig>,
+    },
+    /// Whether an NB-IoT cell gives no uplink grants and answers no preambles. It still reports preambles, sends
+    /// downlink data and hears its HARQ acknowledgements.
+    Withhold {
+        cell: CellId,
+        withhold: bool,
     },
     /// A cell with no level is off: it neither sends nor hears, and costs no time.
     SetLevel {
@@ -63,6 +90,8 @@ pub enum ConnectionCommand {
     SendCcch(Vec<u8>),
     /// Adds bearers and the like, at once. It comes just before the message that tells the UE.
     Configure(DedicatedConfig),
+    /// Likewise in NB-IoT, where `srb: 1` is SRB1bis, and where there is no DRB, AS security or handover.
+    ConfigureNb(nbiot::DedicatedConfig),
     SendSrb {
         srb: u8,
         message: Vec<u8>,
@@ -126,6 +155,7 @@ pub enum Event {
 #[derive(Clone, Debug)]
 pub struct MacPdu {
     pub direction: Direction,
+    pub nb_iot: bool,
     /// None for the BCH.
     pub rnti: Option<Rnti>,
     pub connection: Option<ConnectionId>,
@@ -137,6 +167,11 @@ pub struct MacPdu {
 pub enum ConnectionEvent {
     /// Msg3 with a CCCH message: the first event of every connection.
     Ccch(Vec<u8>),
+    /// Takes the place of `Ccch` in NB-IoT. `level` is the coverage level at which the UE came in.
+    CcchNb {
+        message: Vec<u8>,
+        level: usize,
+    },
     /// An RRC message, deciphered. `protected` says that it had a MAC-I, which holds.
     Srb {
         srb: u8,

@@ -161,6 +161,9 @@ impl Enb {
     fn apply(&mut self, at: AirTime, command: Command) {
         let (cell, result) = match command {
             Command::Configure { cell, config } => (cell, self.configure(at, cell, &config)),
+            Command::ConfigureNb { cell, .. } | Command::Withhold { cell, .. } => {
+                (cell, Err("there is no NB-IoT cell".into()))
+            }
             Command::SetLevel { cell, level } => (cell, self.set_level(at, cell, level)),
             Command::Page { cell, ue_id, message } => {
                 (cell, self.cells.get_mut(cell).and_then(|cell| cell.page(at, ue_id, &message)))
