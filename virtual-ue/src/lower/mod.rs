@@ -2,6 +2,8 @@
 
 mod broadcast;
 mod connection;
+#[allow(dead_code)]
+pub(crate) mod nbiot;
 pub(crate) mod sap;
 mod serving;
 

@@ -62,6 +62,12 @@ impl RarPdu {
     /// Table 7.2-1. The reserved values count as the last one.
     const BACKOFF: [u16; 13] = [0, 10, 20, 30, 40, 60, 80, 120, 160, 240, 320, 480, 960];
 
+    /// What the same indicator means to an NB-IoT UE, in milliseconds (Table 7.2-2).
+    pub fn nb_iot_backoff(&self) -> u64 {
+        let index = Self::BACKOFF.iter().position(|&ms| Some(ms) == self.backoff);
+        index.filter(|&index| index > 0).map_or(0, |index| 128 << index)
+    }
+
     pub fn parse(pdu: &[u8]) -> Result<Self, PduError> {
         let last = pdu.iter().position(|octet| octet & EXTENSION == 0).ok_or(PduError::TruncatedHeader)?;
         let (header, payload) = pdu.split_at(last + 1);

@@ -13,9 +13,9 @@ const MAX_N_TA: u32 = 20_512;
 const COMMAND_DELAY: u64 = 6;
 
 #[derive(Default)]
-pub(super) struct Alignment {
+pub(crate) struct Alignment {
     /// `timeAlignmentTimer`.
-    pub(super) duration: Option<u16>,
+    pub(crate) duration: Option<u16>,
     aligned: bool,
     timer: Timer,
     n_ta: u32,
@@ -23,21 +23,21 @@ pub(super) struct Alignment {
 }
 
 impl Alignment {
-    pub(super) fn new(duration: Option<u16>) -> Self {
+    pub(crate) fn new(duration: Option<u16>) -> Self {
         Self { duration, ..Self::default() }
     }
 
-    pub(super) fn is_aligned(&self) -> bool {
+    pub(crate) fn is_aligned(&self) -> bool {
         self.aligned
     }
 
-    pub(super) fn handle_response(&mut self, timing_advance: u16) {
+    pub(crate) fn handle_response(&mut self, timing_advance: u16) {
         self.adjustments.clear();
         self.n_ta = (u32::from(timing_advance) * STEP as u32).min(MAX_N_TA);
         self.restart();
     }
 
-    pub(super) fn handle_command(&mut self, tti: Tti, command: u8) {
+    pub(crate) fn handle_command(&mut self, tti: Tti, command: u8) {
         self.adjustments.push_back((tti + COMMAND_DELAY, (i32::from(command) - 31) * STEP));
         self.restart();
     }
@@ -47,20 +47,20 @@ impl Alignment {
         self.timer.start_unless_infinite(self.duration);
     }
 
-    pub(super) fn stop(&mut self) {
+    pub(crate) fn stop(&mut self) {
         self.aligned = false;
         self.timer.stop();
     }
 
     /// Says whether the timer expired.
-    pub(super) fn tick(&mut self) -> bool {
+    pub(crate) fn tick(&mut self) -> bool {
         let expired = self.timer.tick();
         self.aligned &= !expired;
         expired
     }
 
     /// N_TA for uplink subframe `tti`.
-    pub(super) fn n_ta(&mut self, tti: Tti) -> u32 {
+    pub(crate) fn n_ta(&mut self, tti: Tti) -> u32 {
         while let Some((_, change)) = self.adjustments.pop_front_if(|(from, _)| *from <= tti) {
             self.n_ta = self.n_ta.saturating_add_signed(change).min(MAX_N_TA);
         }

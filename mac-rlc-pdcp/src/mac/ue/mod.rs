@@ -1,6 +1,6 @@
 //! The UE's MAC for one connection, with those procedures of TS 36.213 that need no samples.
 
-mod alignment;
+pub(crate) mod alignment;
 mod harq;
 mod multiplexing;
 mod random_access;

@@ -1,0 +1,3 @@
+//! The MAC of NB-IoT, for both ends.
+
+pub mod ue;
