@@ -1,5 +1,7 @@
 //! The NB-IoT physical layer, for FDD and on the anchor carrier.
 
 pub mod downlink;
+#[cfg(test)]
+mod second_reading;
 pub mod tbs;
 pub mod uplink;

@@ -12,6 +12,8 @@ mod sap;
 mod schedule;
 mod search_space;
 mod system_information;
+#[cfg(test)]
+mod tests;
 mod uplink;
 
 use std::collections::VecDeque;
