@@ -13,7 +13,7 @@ const PHICH: PhichConfig = PhichConfig { extended_duration: false, resource: Phi
 const OVER_THE_AIR: PhysicalCell =
     PhysicalCell { pci: Pci(150), bandwidth: Bandwidth::N50, ports: 2, phich: PHICH };
 
-fn recording(name: &str) -> Option<Vec<Complex32>> {
+pub(crate) fn recording(name: &str) -> Option<Vec<Complex32>> {
     let path = shared_data("captures").join(name);
     if !path.exists() {
         println!("skipped: there is no {}", path.display());

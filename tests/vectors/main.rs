@@ -4,6 +4,8 @@
 
 mod captures;
 mod downlink;
+mod nbiot_downlink;
+mod nbiot_uplink;
 mod uplink;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -15,7 +17,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-const LTE_KINDS: [&str; 4] = ["dl", "prach", "pusch", "pucch"];
+const KINDS: [&str; 5] = ["dl", "prach", "pusch", "pucch", "nbiot_dl"];
 
 fn shared_data(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(folder)
@@ -26,9 +28,9 @@ fn vector_folder() -> PathBuf {
 }
 
 /// The manifest's vectors. Only the default folder may be absent.
-fn manifest() -> Vec<Value> {
-    let path = vector_folder().join("manifest.json");
-    if !path.exists() && env::var_os("CELLBENCH_VECTORS").is_none() {
+fn manifest(folder: &Path) -> Vec<Value> {
+    let path = folder.join("manifest.json");
+    if !path.exists() && folder == shared_data("vectors") {
         println!("skipped: there is no {}", path.display());
         return Vec::new();
     }
@@ -48,11 +50,15 @@ fn read_cf32(path: &Path) -> Vec<Complex32> {
 
 /// Runs `check` on the parameters and the sample files of each vector of one kind, and names all that fail.
 fn check_vectors<T: DeserializeOwned>(kind: &str, check: impl Fn(&T, &[Vec<Complex32>])) {
-    let vectors: Vec<_> = manifest().into_iter().filter(|vector| vector["kind"] == kind).collect();
+    check_vectors_in(&vector_folder(), kind, check);
+}
+
+fn check_vectors_in<T: DeserializeOwned>(folder: &Path, kind: &str, check: impl Fn(&T, &[Vec<Complex32>])) {
+    let vectors: Vec<_> = manifest(folder).into_iter().filter(|vector| vector["kind"] == kind).collect();
     let fails = |vector: &&Value| {
         let run = || {
             let names = Vec::<String>::deserialize(&vector["files"]).expect("a list of files");
-            let files: Vec<_> = names.iter().map(|name| read_cf32(&vector_folder().join(name))).collect();
+            let files: Vec<_> = names.iter().map(|name| read_cf32(&folder.join(name))).collect();
             check(&T::deserialize(*vector).expect("the parameters of this kind"), &files);
         };
         catch_unwind(AssertUnwindSafe(run)).is_err()
@@ -82,13 +88,9 @@ fn bits(text: &str) -> Vec<u8> {
 }
 
 #[test]
-fn every_kind_is_checked_or_reported_as_skipped() {
-    for vector in manifest() {
+fn every_kind_is_checked() {
+    for vector in manifest(&vector_folder()) {
         let kind = vector["kind"].as_str().expect("a kind");
-        if kind.starts_with("nbiot") {
-            println!("skipped: {} is NB-IoT, which has no PHY here", vector["name"]);
-        } else {
-            assert!(LTE_KINDS.contains(&kind), "{} is of the unknown kind {kind}", vector["name"]);
-        }
+        assert!(KINDS.contains(&kind), "{} is of the unknown kind {kind}", vector["name"]);
     }
 }
