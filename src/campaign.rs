@@ -1,5 +1,6 @@
 //! What the commands that run cases share: the result folder, Ctrl-C, and spreading work over threads.
 
+use std::fs::File;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,9 +8,10 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use cellbench_engine::{Case, CaseResult, Outcome, Progress, Test, Verdict};
 use cellbench_network::IqSink;
-use cellbench_report::{Recorder, write_trace};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use cellbench_report::{Recorder, Secrets, clear_run, write_trace};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
+use crate::campaign_folder::{self, Folder};
 use crate::error::Error;
 use crate::progress::ProgressLine;
 use crate::setup::Session;
@@ -36,35 +38,37 @@ pub(crate) struct Campaign {
     /// In bytes, if samples are recorded.
     iq_limit: Option<u64>,
     interrupted: Arc<AtomicBool>,
+    _lock: File,
 }
 
 impl Campaign {
     /// A folder that holds `main_file` already is refused, unless the user allows it.
     pub(crate) fn new(output: &OutputArgs, main_file: &str, runs: usize) -> Result<Self, Error> {
-        let folder = match &output.out {
-            Some(folder) if folder.join(main_file).exists() && !output.overwrite => {
-                let why = format!(
-                    "{} holds earlier results; name another folder, or add --overwrite",
-                    folder.display()
-                );
-                return Err(Error::Usage(why));
-            }
-            Some(folder) => std::fs::create_dir_all(folder).map(|()| folder.clone()),
-            None => numbered_folder(Path::new("results")),
-        };
-        let folder = folder.map_err(|error| {
-            Error::usage(format!(
-                "cannot create {}: {error}",
-                output.out.as_deref().unwrap_or(Path::new("results")).display()
-            ))
-        })?;
+        Self::in_folder(Folder::fresh(output.out.as_deref(), main_file, output.overwrite)?, output, runs)
+    }
 
+    /// Keeps what the folder holds.
+    pub(crate) fn resume(output: &OutputArgs) -> Result<Self, Error> {
+        let folder = output.out.clone().or_else(campaign_folder::latest);
+        let folder =
+            folder.ok_or_else(|| Error::usage("there is nothing to resume; name a folder with --out"))?;
+        Self::in_folder(Folder::claim(Some(&folder))?, output, 0)
+    }
+
+    fn in_folder(folder: Folder, output: &OutputArgs, runs: usize) -> Result<Self, Error> {
         let interrupted = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, interrupted.clone())?;
         }
-        let iq_limit = output.record_iq.then_some(u64::from(output.iq_limit) * 1_000_000);
-        Ok(Self { folder, progress: ProgressLine::new(runs), iq_limit, interrupted })
+        // With a handler, a limit on the size of files gives an error like a full disk, and not a core dump.
+        signal_hook::flag::register(SIGXFSZ, Arc::default())?;
+        Ok(Self {
+            folder: folder.path,
+            progress: ProgressLine::new(runs),
+            iq_limit: output.record_iq.then_some(u64::from(output.iq_limit) * 1_000_000),
+            interrupted,
+            _lock: folder.lock,
+        })
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {
@@ -79,7 +83,21 @@ impl Campaign {
         body: &dyn Fn(&mut Test) -> Outcome,
         subfolder: &str,
     ) -> Result<CaseResult, Error> {
+        self.progress.begin(subfolder, case.air_time);
+        let result = self.run_and_record(session, case, body, subfolder);
+        self.progress.end(subfolder);
+        result
+    }
+
+    fn run_and_record(
+        &self,
+        session: &mut Session,
+        case: &Case,
+        body: &dyn Fn(&mut Test) -> Outcome,
+        subfolder: &str,
+    ) -> Result<CaseResult, Error> {
         let (folder, start) = (self.folder.join(subfolder), session.rig.network.now());
+        clear_run(&folder)?;
         if let Some(reason) = session.rig.exclusion(case) {
             return Ok(CaseResult::not_run(case, Verdict::NotApplicable, reason));
         }
@@ -88,11 +106,14 @@ impl Campaign {
         session.rig.network.replace_iq_sink(recorder.map(|recorder| Box::new(recorder) as Box<dyn IqSink>));
 
         let mut result = session.rig.run(case, body, &mut |progress: Progress| {
-            self.progress.running(case.id, progress);
+            self.progress.running(subfolder, case.id, progress);
             if self.is_interrupted() { Err("interrupted by the user".into()) } else { Ok(()) }
         });
 
-        let capture = write_trace(&folder, &session.rig.network.take_trace(), start)?;
+        let records = session.rig.network.take_trace();
+        let secrets = Secrets::new(&session.usim, &records);
+        result.reason.iter_mut().chain(&mut result.warnings).for_each(|text| secrets.hide(text));
+        let capture = write_trace(&folder, case, &records, start, &secrets)?;
         result.capture = Some(Path::new(subfolder).join(capture).display().to_string());
         session.rig.network.replace_iq_sink(None).map_or(Ok(()), IqSink::finish)?;
         session.save_sqn()?;
@@ -124,18 +145,5 @@ impl Campaign {
             drop(sender);
             outcomes.into_iter().try_for_each(|outcome| collect(outcome?))
         })
-    }
-}
-
-/// Creates the first of `parent`/1, `parent`/2, ... that does not exist.
-fn numbered_folder(parent: &Path) -> std::io::Result<PathBuf> {
-    std::fs::create_dir_all(parent)?;
-    let mut number = 1u32;
-    loop {
-        let folder = parent.join(number.to_string());
-        match std::fs::create_dir(&folder) {
-            Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => number += 1,
-            created => return created.map(|()| folder),
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::{decode, run, serve};
+use crate::{decode, report, run, serve};
 
 /// A pre-conformance test bench for cellular devices.
 #[derive(Parser)]
@@ -29,6 +29,11 @@ pub(crate) enum Command {
     },
     /// Run test cases and give their verdicts
     Run(run::RunArgs),
+    /// Rebuild, merge or compare the reports of result folders
+    Report(report::ReportArgs),
+    /// Write the man pages and shell completions under this folder, such as /usr/share
+    #[command(hide = true)]
+    Manual { share: std::path::PathBuf },
     /// Be an ordinary network that lets the device attach
     Serve(serve::ServeArgs),
     /// Decode one NAS or RRC message

@@ -7,7 +7,7 @@ pub(crate) const SOME_FAIL: u8 = 1;
 const BAD_USAGE: u8 = 2;
 pub(crate) const NO_VERDICT: u8 = 3;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Error {
     /// The command line or the configuration is wrong.
     Usage(String),

@@ -6,11 +6,16 @@
 #![warn(missing_docs)]
 
 mod campaign;
+mod campaign_folder;
+mod campaign_ledger;
+mod campaign_shard;
 mod cli;
 mod decode;
 mod error;
 mod list;
+mod manual;
 mod progress;
+mod report;
 mod run;
 mod serve;
 mod setup;
@@ -41,12 +46,16 @@ pub fn main(cases: impl IntoIterator<Item = lab::Case>) -> ExitCode {
     let outcome = list::add_cases(cases).and_then(|()| match cli.command {
         Command::List { json } => list::run(json),
         Command::Run(args) => run::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::Manual { share } => manual::write(&share).map(|()| ExitCode::SUCCESS).map_err(Error::from),
         Command::Serve(args) => serve::run(&args),
         Command::Decode(args) => decode::run(&args),
         Command::Speed { json } => speed::run(json).map(|()| ExitCode::SUCCESS).map_err(Error::from),
     });
     outcome.unwrap_or_else(|error| {
-        _ = writeln!(std::io::stderr(), "error: {error}");
+        // It may quote a file or a device.
+        let lines: Vec<String> = error.to_string().lines().map(cellbench_report::printable).collect();
+        _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));
         error.exit_code()
     })
 }

@@ -68,11 +68,14 @@ fn mac_frame(pdu: &MacPdu) -> Vec<u8> {
     const TAG_RNTI: u8 = 2;
     const TAG_UE_ID: u8 = 3;
     const TAG_FRAME_SUBFRAME: u8 = 4;
+    const TAG_NB_MODE: u8 = 0x0f;
+    /// TS 36.321 §5.1.4: 1 + SFN / 4.
+    const LAST_NB_RA_RNTI: u16 = 256;
 
     let rnti_type = match pdu.rnti {
         None => 0,
         Some(Rnti::PAGING) => 1,
-        Some(rnti) if rnti.is_random_access() => 2,
+        Some(rnti) if rnti.is_random_access() || (pdu.nb_iot && rnti.0 <= LAST_NB_RA_RNTI) => 2,
         Some(Rnti::SI) => 4,
         Some(_) => 3,
     };
@@ -85,6 +88,9 @@ fn mac_frame(pdu: &MacPdu) -> Vec<u8> {
     ] {
         frame.push(tag);
         frame.extend(value.to_be_bytes());
+    }
+    if pdu.nb_iot {
+        frame.extend([TAG_NB_MODE, 1]);
     }
     frame.push(TAG_PAYLOAD);
     frame.extend(&pdu.bytes);

@@ -1,26 +1,20 @@
 //! The log of a case as text: its steps, messages, levels and AT dialogue.
 
-use cellbench_network::{Entry, Record};
-use cellbench_rrc::lte::Channel;
-use cellbench_types::{AirTime, Direction};
+use crate::text::printable_lines;
+use crate::trace::{Event, Message, Trace, What};
 
-pub(crate) fn text(records: &[Record], start: AirTime) -> String {
-    let line = |record: &Record| {
-        let message = |is_uplink: bool, name: &str, bytes: &[u8]| {
-            format!("{} {name}  {}", if is_uplink { "-->" } else { "<--" }, hex::encode(bytes))
-        };
-        let what = match &record.entry {
-            Entry::Mac(_) => return None,
-            Entry::Rrc { channel, name, bytes } => {
-                message(matches!(channel, Channel::UlCcch | Channel::UlDcch), name, bytes)
+pub(crate) fn text(trace: &Trace) -> String {
+    let line = |event: &Event| {
+        let what = match &event.what {
+            What::Message(Message { name, uplink, octets, .. }) => {
+                format!("{} {name}  {octets}", if *uplink { "-->" } else { "<--" })
             }
-            Entry::Nas { direction, name, bytes } => message(*direction == Direction::Uplink, name, bytes),
-            Entry::Level(level) => level.0.map_or("off".into(), |level| format!("level {level}")),
-            Entry::Step(step) => format!("step {step}"),
-            Entry::Device(text) | Entry::Note(text) => text.clone(),
+            What::Level { dbm } => dbm.map_or("off".into(), |dbm| format!("level {dbm:.1} dBm")),
+            What::Step { step } => format!("step {step}"),
+            What::Device { text } | What::Note { text } => text.clone(),
+            What::Unknown => return None,
         };
-        let cell = record.cell.map_or(" ".into(), |cell| cell.to_string());
-        Some(format!("{:9.3}  {cell}  {what}\n", (record.at - start).as_secs_f64()))
+        Some(format!("{:9.3}  {}  {what}", event.at_s, event.cell.as_deref().unwrap_or(" ")))
     };
-    records.iter().filter_map(line).collect()
+    printable_lines(trace.events.iter().filter_map(line))
 }

@@ -1,7 +1,8 @@
 //! Records both sample streams as SigMF. Beyond a size limit only the end is kept, which is where a case fails.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io;
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use cellbench_network::IqSink;
@@ -9,6 +10,7 @@ use cellbench_types::{Direction, StreamFormat};
 use num_complex::Complex32;
 use serde_json::json;
 
+use crate::folder::cannot_write;
 use crate::write_atomically;
 
 const SAMPLE_BYTES: u64 = 8;
@@ -31,6 +33,7 @@ impl Recorder {
             io::Result::Ok(Ring {
                 path,
                 file,
+                subframe,
                 capacity,
                 written: 0,
                 sample_rate_hz: format.sample_rate_hz(),
@@ -66,6 +69,8 @@ impl IqSink for Recorder {
 struct Ring {
     path: PathBuf,
     file: File,
+    /// In bytes, like the next two.
+    subframe: u64,
     capacity: u64,
     written: u64,
     sample_rate_hz: u32,
@@ -74,25 +79,15 @@ struct Ring {
 
 impl Ring {
     fn write(&mut self, subframe: &[u8]) -> io::Result<()> {
-        if self.written.is_multiple_of(self.capacity) {
-            self.file.rewind()?;
-        }
+        let at = self.written % self.capacity;
+        self.file.write_all_at(subframe, at).map_err(|error| cannot_write(&self.path, &error))?;
         self.written += subframe.len() as u64;
-        self.file.write_all(subframe)
+        Ok(())
     }
 
-    fn finish(mut self) -> io::Result<()> {
+    fn finish(self) -> io::Result<()> {
         let dropped = self.written.saturating_sub(self.capacity);
-        let oldest = dropped % self.capacity;
-        if oldest > 0 {
-            let unrolled = self.path.with_added_extension("partial");
-            let mut target = File::create(&unrolled)?;
-            for (from, len) in [(oldest, self.capacity - oldest), (0, oldest)] {
-                self.file.seek(SeekFrom::Start(from))?;
-                io::copy(&mut (&self.file).take(len), &mut target)?;
-            }
-            fs::rename(unrolled, &self.path)?;
-        }
+        self.rotate(dropped % self.capacity).map_err(|error| cannot_write(&self.path, &error))?;
         let meta = json!({
             "global": {
                 "core:datatype": "cf32_le",
@@ -107,6 +102,29 @@ impl Ring {
         });
         write_atomically(&self.path.with_extension("sigmf-meta"), &serde_json::to_vec_pretty(&meta)?)
     }
+
+    /// Brings the subframe at `oldest` to the front. It is done in place, so that the size limit holds throughout.
+    fn rotate(&self, oldest: u64) -> io::Result<()> {
+        let (mut first, mut moving) = (vec![0; self.subframe as usize], vec![0; self.subframe as usize]);
+        let (mut start, mut moved) = (0, 0);
+        while oldest > 0 && moved < self.capacity {
+            self.file.read_exact_at(&mut first, start)?;
+            let mut gap = start;
+            loop {
+                let source = (gap + oldest) % self.capacity;
+                moved += self.subframe;
+                if source == start {
+                    break;
+                }
+                self.file.read_exact_at(&mut moving, source)?;
+                self.file.write_all_at(&moving, gap)?;
+                gap = source;
+            }
+            self.file.write_all_at(&first, gap)?;
+            start += self.subframe;
+        }
+        Ok(())
+    }
 }
 
 #[cfg(test)]
@@ -117,20 +135,24 @@ mod tests {
 
     #[test]
     fn beyond_the_limit_the_end_is_kept_in_order() {
-        let folder = tempfile::tempdir().unwrap();
         let format = StreamFormat { centre: Earfcn(300), fft_size: 128 };
-        let mut recorder = Box::new(Recorder::create(folder.path(), format, 3 * 1920 * 8 + 100).unwrap());
-        for subframe in 0..7u8 {
-            recorder.write(Direction::Downlink, &[Complex32::new(subframe.into(), -1.0); 1920]).unwrap();
-        }
-        recorder.finish().unwrap();
+        for subframes in 1..20u8 {
+            let folder = tempfile::tempdir().unwrap();
+            let mut recorder = Box::new(Recorder::create(folder.path(), format, 6 * 1920 * 8 + 100).unwrap());
+            for subframe in 0..subframes {
+                recorder.write(Direction::Downlink, &[Complex32::new(subframe.into(), -1.0); 1920]).unwrap();
+            }
+            recorder.finish().unwrap();
 
-        let data = fs::read(folder.path().join("downlink.sigmf-data")).unwrap();
-        let firsts: Vec<&[u8]> = data.chunks(1920 * 8).map(|subframe| &subframe[..8]).collect();
-        assert_eq!(firsts, [4f32, 5.0, 6.0].map(|re| [re.to_le_bytes(), (-1f32).to_le_bytes()].concat()));
-        let meta: serde_json::Value =
-            serde_json::from_slice(&fs::read(folder.path().join("downlink.sigmf-meta")).unwrap()).unwrap();
-        assert_eq!(meta["captures"][0]["core:global_index"], 4 * 1920);
-        assert_eq!(meta["captures"][0]["core:frequency"], 2_140_000_000u64);
+            let first_kept = subframes.saturating_sub(6);
+            let samples = |subframe| [f32::from(subframe), -1.0].map(f32::to_le_bytes).concat().repeat(1920);
+            let kept: Vec<u8> = (first_kept..subframes).flat_map(samples).collect();
+            assert!(fs::read(folder.path().join("downlink.sigmf-data")).unwrap() == kept, "{subframes}");
+            let meta: serde_json::Value =
+                serde_json::from_slice(&fs::read(folder.path().join("downlink.sigmf-meta")).unwrap())
+                    .unwrap();
+            assert_eq!(meta["captures"][0]["core:global_index"], u32::from(first_kept) * 1920);
+            assert_eq!(meta["captures"][0]["core:frequency"], 2_140_000_000u64);
+        }
     }
 }

@@ -1,10 +1,12 @@
 //! Wires a radio, a device and a network together, as the bench file and the command line say.
 
 mod args;
+mod facts;
 mod simulated;
 mod sqn;
 mod srsue;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use cellbench_config::{Bench, DeviceKind, NetworkConfig, OperatorKey, Pics, UsimConfig};
@@ -50,6 +52,10 @@ struct Parts {
 pub(crate) struct Session {
     pub(crate) rig: Rig,
     pub(crate) stream: StreamFormat,
+    /// What the report says of the bench, each with its label.
+    pub(crate) facts: Vec<(&'static str, String)>,
+    /// Its keys are kept out of all text.
+    pub(crate) usim: UsimAlgorithm,
     sqn_file: Option<SqnFile>,
     /// Outlives the device that works in it.
     _scratch: Option<TempDir>,
@@ -61,6 +67,7 @@ impl Setup {
             args.bench.as_deref().map(Bench::load).transpose().map_err(Error::usage)?.unwrap_or_default();
         let device = match bench.device.kind {
             DeviceKind::Virtual => Kind::Simulated(Box::new(Simulated::new(&bench, args)?)),
+            DeviceKind::Modem => return Err(Error::usage("a modem needs a radio of kind \"soapy\"")),
             DeviceKind::Srsue => Kind::Srsue(Srsue::new(&bench, args)?),
         };
         let sqn_file = SqnFile::of(&bench);
@@ -70,6 +77,13 @@ impl Setup {
 
     pub(crate) fn network(&self) -> &NetworkConfig {
         &self.bench.network
+    }
+
+    /// Differs between benches, and between `options`. Keys have no part in it, as their `Debug` shows nothing.
+    pub(crate) fn fingerprint(&self, options: impl Hash) -> String {
+        let mut hasher = DefaultHasher::new();
+        (format!("{:?}", self.bench), options).hash(&mut hasher);
+        format!("{:016x}", hasher.finish())
     }
 
     pub(crate) fn device_name(&self) -> String {
@@ -94,12 +108,16 @@ impl Setup {
 
     /// With a stream that is wide enough for each of these cases. A device's own output goes into `folder`.
     pub(crate) fn open(&self, cases: &[&Case], folder: &Path) -> Result<Session, Error> {
+        self.open_with_seed(cases, folder, self.seed)
+    }
+
+    pub(crate) fn open_with_seed(&self, cases: &[&Case], folder: &Path, seed: u64) -> Result<Session, Error> {
         let network = self.network();
         let narrowest = StreamFormat { centre: network.centre(), fft_size: network.bandwidth.fft_size() };
         let streams = cases.iter().filter_map(|case| Some(case.carrier_plan(network).ok()?.stream()));
         let stream = streams.max_by_key(|stream| stream.fft_size).unwrap_or(narrowest);
         let parts = match &self.device {
-            Kind::Simulated(simulated) => simulated.parts(stream, self.seed),
+            Kind::Simulated(simulated) => simulated.parts(stream, seed),
             Kind::Srsue(srsue) => srsue.parts(&self.bench, stream, folder)?,
         };
         let subscriber = Subscriber {
@@ -109,14 +127,15 @@ impl Setup {
             sqn: self.sqn_file.as_ref().map_or(Ok(0), SqnFile::load)?,
         };
         let (air, mme) =
-            (Air::new(parts.radio, stream, parts.scale), Mme::new(subscriber, network.clone(), self.seed));
+            (Air::new(parts.radio, stream, parts.scale), Mme::new(subscriber, network.clone(), seed));
         let rig = Rig {
             network: Network::new(air, network.clone(), mme),
             device: parts.device,
             pics: self.bench.pics.apply_to(parts.pics),
             deviations: parts.deviations,
         };
-        Ok(Session { rig, stream, sqn_file: self.sqn_file.clone(), _scratch: parts.scratch })
+        let (facts, usim) = (facts::of(&self.bench, &parts.algorithm), parts.algorithm);
+        Ok(Session { rig, stream, facts, usim, sqn_file: self.sqn_file.clone(), _scratch: parts.scratch })
     }
 }
 

@@ -1,0 +1,271 @@
+//! The message ladder: the UE's line on the left, and one line for each cell.
+
+use askama::Template;
+use cellbench_engine::{CaseResult, Mismatch};
+
+use super::fields::{Opened, nas_pdu};
+use crate::text::place;
+use crate::trace::{Event, Message, Trace, What};
+
+/// How many rows go before the one at which a case stopped, in its finding.
+const LEAD_UP: usize = 4;
+
+pub(super) struct Ladder {
+    lanes: Vec<Lane>,
+    pub(super) rows: Vec<Row>,
+    /// The row with the message that the case's mismatch is about.
+    culprit: Option<usize>,
+}
+
+/// Some rows under the names of the lines.
+#[derive(Template)]
+#[template(path = "ladder.html")]
+pub(super) struct Excerpt {
+    lanes: Vec<Lane>,
+    rows: Vec<Row>,
+}
+
+#[derive(Clone)]
+struct Lane {
+    cell: String,
+    /// From the UE's line, in per cent of the width.
+    x: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Row {
+    at_s: f64,
+    pub(super) content: Content,
+}
+
+#[derive(Clone)]
+pub(super) enum Content {
+    /// Steps that begin together, and the target of links to them.
+    Steps(Vec<String>, Option<String>),
+    Arrow(Arrow),
+    /// Each with its lane's `x`.
+    Levels(Vec<(usize, String)>),
+    /// What is done to the device.
+    Action(String),
+    Note(String),
+}
+
+/// One transmission: an RRC message with the NAS message in it, or a cell's system information.
+#[derive(Clone)]
+pub(super) struct Arrow {
+    pub(super) title: String,
+    /// The RRC message, if the title is that of the NAS message in it.
+    carrier: Option<String>,
+    pub(super) uplink: bool,
+    pub(super) kind: Kind,
+    x: usize,
+    messages: Vec<Opened>,
+    is_culprit: bool,
+    is_open: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Nas,
+    Rrc,
+    Broadcast,
+}
+
+impl Ladder {
+    pub(super) fn new(trace: &Trace, result: &CaseResult) -> Self {
+        let cells = trace.cells();
+        let gap = (40 / cells.len().saturating_sub(1).max(1)).min(14);
+        let lane = |(index, cell): (usize, &&str)| Lane {
+            cell: (*cell).into(),
+            x: 94 - gap * (cells.len() - 1 - index),
+        };
+        let mut ladder =
+            Self { lanes: cells.iter().enumerate().map(lane).collect(), rows: Vec::new(), culprit: None };
+        let mut events = trace.events.iter().peekable();
+        while let Some(event) = events.next() {
+            match events.peek().and_then(|next| nas_with_carrier(event, next)) {
+                Some((nas, carrier)) => {
+                    ladder.add_message(event, nas, Some(carrier));
+                    events.next();
+                }
+                None => ladder.add(event, &result.id),
+            }
+        }
+        ladder.culprit = result.mismatch.as_ref().and_then(|mismatch| ladder.blame(mismatch));
+        ladder
+    }
+
+    /// The rows before the first step, unless the case got no further.
+    pub(super) fn preamble(&self) -> Option<Excerpt> {
+        self.excerpt(&self.rows[..self.body_start()])
+    }
+
+    pub(super) fn body(&self) -> Option<Excerpt> {
+        self.excerpt(&self.rows[self.body_start()..])
+    }
+
+    /// The last rows before the case stopped, with the message at fault opened.
+    pub(super) fn lead_up(&self) -> Option<Excerpt> {
+        let end = self.culprit.map_or(self.rows.len(), |row| row + 1);
+        let is_telling = |row: &&Row| match &row.content {
+            Content::Arrow(arrow) => arrow.kind != Kind::Broadcast,
+            Content::Note(_) => self.culprit.is_none(),
+            _ => true,
+        };
+        let mut rows: Vec<Row> =
+            self.rows[..end].iter().rev().filter(is_telling).take(LEAD_UP + 1).cloned().collect();
+        rows.reverse();
+        for row in &mut rows {
+            match &mut row.content {
+                Content::Arrow(arrow) => arrow.is_open = arrow.is_culprit,
+                Content::Steps(_, anchor) => *anchor = None,
+                _ => {}
+            }
+        }
+        self.excerpt(&rows)
+    }
+
+    fn body_start(&self) -> usize {
+        self.rows.iter().position(|row| matches!(row.content, Content::Steps(..))).unwrap_or(0)
+    }
+
+    fn excerpt(&self, rows: &[Row]) -> Option<Excerpt> {
+        (!rows.is_empty()).then(|| Excerpt { lanes: self.lanes.clone(), rows: rows.to_vec() })
+    }
+
+    fn x_of(&self, event: &Event) -> Option<usize> {
+        self.lanes.iter().find(|lane| Some(&lane.cell) == event.cell.as_ref()).map(|lane| lane.x)
+    }
+
+    /// The last row, if it is of the same moment.
+    fn simultaneous(&mut self, event: &Event) -> Option<&mut Content> {
+        self.rows.last_mut().filter(|row| row.at_s == event.at_s).map(|row| &mut row.content)
+    }
+
+    fn push(&mut self, event: &Event, content: Content) {
+        self.rows.push(Row { at_s: event.at_s, content });
+    }
+
+    fn add(&mut self, event: &Event, case: &str) {
+        match &event.what {
+            What::Message(message) => self.add_message(event, message, None),
+            What::Level { dbm } => self.add_level(event, *dbm),
+            What::Step { step } => match self.simultaneous(event) {
+                Some(Content::Steps(steps, _)) => steps.push(step.clone()),
+                _ => self.push(
+                    event,
+                    Content::Steps(vec![step.clone()], Some(format!("{case}/{}", self.rows.len()))),
+                ),
+            },
+            What::Device { text } => {
+                if let Some(action) = text.strip_prefix("user: ") {
+                    self.push(event, Content::Action(action.into()));
+                }
+            }
+            What::Note { text } if !text.starts_with("verdict ") => {
+                self.push(event, Content::Note(text.clone()))
+            }
+            What::Note { .. } | What::Unknown => {}
+        }
+    }
+
+    fn add_level(&mut self, event: &Event, dbm: Option<f32>) {
+        let Some(x) = self.x_of(event) else { return };
+        let level = (x, dbm.map_or("off".into(), |dbm| dbm.to_string().replace('-', "−")));
+        // A cell's first broadcasts come between the levels of one row of a power table.
+        let same_time = self.rows.iter_mut().rev().take_while(|row| row.at_s == event.at_s);
+        let row = same_time.map(|row| &mut row.content).find(|content| matches!(content, Content::Levels(_)));
+        match row {
+            Some(Content::Levels(levels)) => {
+                levels.retain(|&(other, _)| other != x);
+                levels.push(level);
+            }
+            _ => self.push(event, Content::Levels(vec![level])),
+        }
+    }
+
+    fn add_message(&mut self, event: &Event, message: &Message, carrier: Option<&Message>) {
+        let x = self.x_of(event).unwrap_or(100);
+        let kind = match &message.channel {
+            None => Kind::Nas,
+            Some(channel) if channel.starts_with("BCCH") => Kind::Broadcast,
+            Some(_) => Kind::Rrc,
+        };
+        let opened = Opened::new(message, carrier);
+        match self.simultaneous(event) {
+            Some(Content::Arrow(last))
+                if (last.kind, last.x) == (Kind::Broadcast, x) && kind == last.kind =>
+            {
+                last.messages.push(opened);
+            }
+            _ => {
+                let arrow = Arrow {
+                    title: if kind == Kind::Broadcast {
+                        "system information".into()
+                    } else {
+                        message.name.clone()
+                    },
+                    carrier: carrier.map(|carrier| carrier.name.clone()),
+                    uplink: message.uplink,
+                    kind,
+                    x,
+                    messages: [opened].into_iter().chain(carrier.map(|rrc| Opened::new(rrc, None))).collect(),
+                    is_culprit: false,
+                    is_open: false,
+                };
+                self.push(event, Content::Arrow(arrow));
+            }
+        }
+    }
+
+    /// Marks the UE's last message of the name that the mismatch gives, and the field in it.
+    fn blame(&mut self, mismatch: &Mismatch) -> Option<usize> {
+        let is_meant = |message: &&mut Opened| match &mismatch.message {
+            Some(name) => message.is_or_contains(name),
+            None => mismatch
+                .received
+                .strip_prefix(&message.name)
+                .is_some_and(|rest| !rest.starts_with(char::is_alphabetic)),
+        };
+        self.rows.iter_mut().enumerate().rev().find_map(|(index, row)| {
+            let Content::Arrow(arrow @ Arrow { uplink: true, .. }) = &mut row.content else { return None };
+            let message = arrow.messages.iter_mut().find(is_meant)?;
+            if let Some(field) = &mismatch.field {
+                message.mark(field, mismatch);
+            }
+            arrow.is_culprit = true;
+            Some(index)
+        })
+    }
+}
+
+impl Arrow {
+    fn classes(&self) -> String {
+        let kind = match self.kind {
+            Kind::Nas => "nas",
+            Kind::Rrc => "rrc",
+            Kind::Broadcast => "broadcast",
+        };
+        format!(
+            "{kind} {}{}",
+            if self.uplink { "up" } else { "down" },
+            if self.is_culprit { " culprit" } else { "" }
+        )
+    }
+}
+
+/// The network records a message before what it is put into, and after what it is taken out of.
+fn nas_with_carrier<'a>(first: &'a Event, second: &'a Event) -> Option<(&'a Message, &'a Message)> {
+    let (What::Message(a), What::Message(b)) = (&first.what, &second.what) else { return None };
+    let (nas, carrier) = if a.uplink { (b, a) } else { (a, b) };
+    let is_pair = first.at_s == second.at_s && a.uplink == b.uplink && nas.channel.is_none();
+    (is_pair && nas_pdu(carrier).is_some()).then_some((nas, carrier))
+}
+
+/// `step 4`, or `steps 1, 2, 3`.
+fn step_label(steps: &[String]) -> String {
+    match steps {
+        [step] => place(step),
+        _ => format!("steps {}", steps.join(", ")),
+    }
+}
