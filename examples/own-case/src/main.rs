@@ -11,6 +11,7 @@ const T3470: Duration = Duration::from_secs(6);
 
 const SERVING: Option<f32> = Some(-85.0);
 const NEIGHBOUR: Option<f32> = Some(-91.0);
+const WEAK: Option<f32> = Some(-97.0);
 const NON_SUITABLE: Option<f32> = Some(-115.0);
 
 fn main() -> ExitCode {
@@ -48,6 +49,7 @@ fn mobility(t: &mut Test) -> Outcome {
     t.check("2", 1).connect()?;
     t.release()?;
     move_to(t.step("3"), Cell::A, Cell::B)?;
+    t.set_levels(&[(Cell::A, SERVING)])?;
     t.connect()?;
     t.step("4").set_levels(&[(Cell::A, NEIGHBOUR), (Cell::B, SERVING)])?;
     t.check("5", 2).hand_over(Cell::B)?;
@@ -56,8 +58,9 @@ fn mobility(t: &mut Test) -> Outcome {
     t.finish()
 }
 
-/// The cells are in different tracking areas, so the UE may update.
+/// The cells are in different tracking areas, so the UE may update. The new cell is a weak one, because
+/// srsUE counts a strong neighbour's control channels into the old cell's RSRP, and then finds that suitable.
 fn move_to(t: &mut Test, to: Cell, from: Cell) -> Outcome {
-    t.on(to).set_levels(&[(to, SERVING), (from, NON_SUITABLE)])?;
+    t.on(to).set_levels(&[(to, WEAK), (from, NON_SUITABLE)])?;
     t.grant_requests_for(Duration::from_secs(15))
 }
