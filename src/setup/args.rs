@@ -13,4 +13,7 @@ pub(crate) struct BenchArgs {
     /// The virtual UE's habits
     #[arg(long, value_name = "NAME")]
     pub(crate) ue_profile: Option<String>,
+    /// A requirement for the virtual UE to break; `cellbench selftest --list` shows them
+    #[arg(long, value_name = "NAME")]
+    pub(crate) ue_fault: Option<String>,
 }

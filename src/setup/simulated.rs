@@ -8,7 +8,7 @@ use cellbench_dut::{AtDevice, Module};
 use cellbench_network::enb::Scale;
 use cellbench_radio::{Channel, SimulatedBox};
 use cellbench_types::{Dbm, StreamFormat};
-use cellbench_virtual_ue::{Profile, UeConfig, VirtualUe};
+use cellbench_virtual_ue::{Fault, Profile, UeConfig, VirtualUe};
 
 use super::{BenchArgs, Parts, algorithm_of};
 use crate::error::Error;
@@ -30,13 +30,18 @@ impl Simulated {
     pub(super) fn new(bench: &Bench, args: &BenchArgs) -> Result<Self, Error> {
         let profile = match args.ue_profile.as_ref().or(bench.device.profile.as_ref()) {
             None => Profile::DEFAULT,
-            Some(name) => Profile::by_name(name).ok_or_else(|| {
-                let names: Vec<&str> = Profile::ALL.iter().map(|profile| profile.name).collect();
-                Error::usage(format!("there is no profile {name:?}; use one of {}", names.join(", ")))
-            })?,
+            Some(name) => Profile::by_name(name)
+                .ok_or_else(|| unknown("profile", name, Profile::ALL.iter().map(|profile| profile.name)))?,
         };
-        let mut ue =
-            UeConfig { imsi: bench.device.imsi.unwrap_or(bench.usim.imsi), ..UeConfig::new(profile) };
+        let fault = args.ue_fault.as_deref().map(|name| {
+            Fault::by_name(name)
+                .ok_or_else(|| unknown("fault", name, Fault::ALL.iter().map(|fault| fault.name())))
+        });
+        let mut ue = UeConfig {
+            imsi: bench.device.imsi.unwrap_or(bench.usim.imsi),
+            fault: fault.transpose()?,
+            ..UeConfig::new(profile)
+        };
         // A profile that needs Milenage brings its own keys, unless the bench file has some.
         if profile.milenage_sqn.is_none() || bench.usim.operator_key.is_some() {
             ue.algorithm = algorithm_of(&bench.usim);
@@ -45,7 +50,8 @@ impl Simulated {
     }
 
     pub(super) fn name(&self) -> String {
-        format!("the virtual UE, profile {}, in the simulated box", self.ue.profile.name)
+        let fault = self.ue.fault.map_or(String::new(), |fault| format!(", fault {}", fault.name()));
+        format!("the virtual UE, profile {}{fault}, in the simulated box", self.ue.profile.name)
     }
 
     pub(super) fn scale(&self) -> Scale {
@@ -70,12 +76,18 @@ impl Simulated {
                 usim_removal: profile.has_removable_usim,
                 eps_disable: profile.can_disable_eps,
                 test_loop_mode_b: true,
+                lte: true,
+                nb_iot: profile.release >= 13,
             },
             algorithm: self.ue.algorithm,
             deviations: Vec::new(),
             scratch: None,
         }
     }
+}
+
+fn unknown<'a>(kind: &str, name: &str, names: impl Iterator<Item = &'a str>) -> Error {
+    Error::usage(format!("there is no {kind} {name:?}; use one of {}", Vec::from_iter(names).join(", ")))
 }
 
 fn channel(radio: &RadioConfig) -> Channel {

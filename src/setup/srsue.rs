@@ -27,8 +27,10 @@ pub(super) fn scale(fft_size: usize) -> Scale {
 
 impl Srsue {
     pub(super) fn new(bench: &Bench, args: &BenchArgs) -> Result<Self, Error> {
-        if args.ue_profile.is_some() {
-            return Err(Error::usage("--ue-profile is for the virtual UE, and this bench's device is srsUE"));
+        if args.ue_profile.is_some() || args.ue_fault.is_some() {
+            return Err(Error::usage(
+                "--ue-profile and --ue-fault are for the virtual UE, and this bench's device is srsUE",
+            ));
         }
         if !bench.network.single_carrier {
             return Err(Error::usage(

@@ -2,6 +2,7 @@
 
 use cellbench_types::{Imsi, Key, UsimAlgorithm};
 
+use crate::fault::Fault;
 use crate::profile::Profile;
 
 /// A UE and the USIM in it.
@@ -10,6 +11,8 @@ pub struct UeConfig {
     pub imsi: Imsi,
     pub algorithm: UsimAlgorithm,
     pub profile: Profile,
+    /// `None` for a UE that conforms.
+    pub fault: Option<Fault>,
 }
 
 impl UeConfig {
@@ -21,7 +24,7 @@ impl UeConfig {
             Some(_) => UsimAlgorithm::Milenage { k, opc },
             None => UsimAlgorithm::Xor { k },
         };
-        Self { imsi: "001010123456063".parse().expect("15 digits"), algorithm, profile }
+        Self { imsi: "001010123456063".parse().expect("15 digits"), algorithm, profile, fault: None }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod at;
 mod config;
+mod fault;
 mod lower;
 mod modem;
 mod nas;
@@ -11,5 +12,6 @@ mod ue;
 mod usim;
 
 pub use config::UeConfig;
+pub use fault::Fault;
 pub use profile::{IpVersions, OperationMode, Profile};
 pub use ue::VirtualUe;

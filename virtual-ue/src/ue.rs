@@ -27,7 +27,7 @@ impl VirtualUe {
         Self {
             now: AirTime::ZERO,
             modem: Modem::new(&config, seeds.u64(..)),
-            rrc: Rrc::new(&config.profile, format.centre.band(), seeds.u64(..)),
+            rrc: Rrc::new(&config, format.centre.band(), seeds.u64(..)),
             lower: Lower::new(format, seeds.u64(..)),
         }
     }

@@ -37,7 +37,7 @@ impl Modem {
     pub(crate) fn new(config: &UeConfig, seed: u64) -> Self {
         Self {
             profile: config.profile,
-            nas: Nas::new(config.profile, Memory::new(config), seed),
+            nas: Nas::new(config.profile, config.fault, Memory::new(config), seed),
             port: Some(AtPort::new()),
             functionality: 0,
             awaits_switch_off: false,

@@ -29,7 +29,8 @@ impl Nas {
         }
         let message = message.into();
         let count = self.security.current.as_ref().map(|context| context.uplink_count);
-        if let Some(pdu) = self.protect(&message, self.header_for(&message)) {
+        let header = self.header_for(&message);
+        if let Some(pdu) = self.protect(message, header) {
             self.establish(pdu, count, cause);
         }
     }
@@ -42,12 +43,9 @@ impl Nas {
     ) {
         let (s_tmsi, registered_mme) = self.identity_for_lower_layers();
         self.link = Link::Establishing { count };
-        self.requests.push_back(AsRequest::Establish(Establish {
-            cause,
-            s_tmsi,
-            registered_mme,
-            initial_message,
-        }));
+        let mut request = Establish { cause, s_tmsi, registered_mme, initial_message };
+        self.distort_establishment(&mut request);
+        self.requests.push_back(AsRequest::Establish(request));
         if let Some(count) = count {
             self.provide_as_keys(count);
         }
@@ -67,17 +65,18 @@ impl Nas {
 
     pub(super) fn send(&mut self, message: impl Into<Uplink>) {
         let message = message.into();
-        self.send_under(&message, self.header_for(&message));
+        let header = self.header_for(&message);
+        self.send_under(message, header);
     }
 
-    pub(super) fn send_under(&mut self, message: &Uplink, header: SecurityHeader) {
+    pub(super) fn send_under(&mut self, message: Uplink, header: SecurityHeader) {
         if self.link == Link::Connected
             && let Some(pdu) = self.protect(message, header)
         {
             self.requests.push_back(AsRequest::Send(pdu));
             // The stored context must not fall behind the COUNT.
             if self.state == State::Deregistered {
-                self.memory.usim.set_context(self.security.current.as_ref());
+                self.write_context();
             }
         }
     }
@@ -91,16 +90,19 @@ impl Nas {
     }
 
     /// Without a context the message stays plain.
-    fn protect(&mut self, message: &Uplink, header: SecurityHeader) -> Option<Vec<u8>> {
+    fn protect(&mut self, mut message: Uplink, header: SecurityHeader) -> Option<Vec<u8>> {
+        self.distort(&mut message);
         tracing::debug!(name = message.name(), "sending");
         let plain = message.encode().inspect_err(|error| tracing::error!(%error, "not sent")).ok()?;
-        if is_registration_request(message) {
+        if is_registration_request(&message) {
             self.security.last_request.clone_from(&plain);
         }
-        Some(match &mut self.security.current {
+        let mut pdu = match &mut self.security.current {
             Some(context) => context.protect(Direction::Uplink, header, &plain),
             None => plain,
-        })
+        };
+        self.distort_protection(&message, &mut pdu);
+        Some(pdu)
     }
 
     /// Gives the network T3440 in which to release the connection (§5.3.1.2.1). No procedure starts meanwhile.

@@ -9,6 +9,7 @@ use super::sap::AsRequest;
 use super::timers::Timer;
 use super::{Nas, Pdn, Power, State, tracking_area_update};
 use crate::config::UeConfig;
+use crate::fault::Fault;
 use crate::profile::OperationMode;
 use crate::usim::{UpdateStatus, Usim};
 
@@ -57,13 +58,19 @@ impl Nas {
     pub(crate) fn switch_on(&mut self, now: AirTime) {
         self.clear_volatile_memory();
         self.power = Power::On;
+        self.forbidden.usim_invalid_for_eps = self.has(Fault::KeepsUsimInvalidAfterRestart)
+            && self.registration.eps.status == UpdateStatus::RoamingNotAllowed;
         self.timers.set_time(now);
         self.timers.start_for(Timer::Boot, self.profile.boot_time);
     }
 
     /// Detaches first. `is_off` says when that is over.
     pub(crate) fn switch_off(&mut self) {
-        if self.power == Power::On {
+        if self.has(Fault::NoDetachDuringServiceRequest)
+            && matches!(self.state, State::ServiceRequestInitiated(_))
+        {
+            self.stop();
+        } else if self.power == Power::On {
             self.power = Power::SwitchingOff;
             self.timers.start(Timer::SwitchOff);
             self.request_detach(Reason::SwitchOff);
@@ -85,18 +92,27 @@ impl Nas {
     }
 
     fn clear_volatile_memory(&mut self) {
-        let fresh = Self::new(self.profile, self.memory.clone(), self.rng.u64(..));
+        let fresh = Self::new(self.profile, self.fault, self.memory.clone(), self.rng.u64(..));
         self.requests = mem::replace(self, fresh).requests;
     }
 
     pub(crate) fn remove_usim(&mut self) {
         self.memory.usim.inserted = false;
         self.memory.equivalent_plmns.clear();
-        if self.profile.has_removable_usim { self.switch_off() } else { self.stop() }
+        if self.profile.has_removable_usim && !self.has(Fault::NoDetachOnUsimRemoval) {
+            self.switch_off()
+        } else {
+            self.stop()
+        }
     }
 
     /// Lets the UE attach as soon as the rules allow. False if they will not before it is restarted.
     pub(crate) fn attach(&mut self) -> bool {
+        if self.has(Fault::AttachesOnCommandWithInvalidUsim)
+            || (self.has(Fault::RoamsOnCommandWithInvalidUsim) && self.is_roaming())
+        {
+            self.forbidden.usim_invalid_for_eps = false;
+        }
         self.attach_wanted = true;
         self.pending_detach.take_if(|reason| *reason == Reason::User);
         self.advance();
@@ -115,6 +131,9 @@ impl Nas {
             self.pending_detach.take_if(|reason| *reason == Reason::EpsDisabled);
             self.advance();
         } else {
+            if self.has(Fault::NoDetachWhenEpsDisabled) {
+                self.enter_deregistered();
+            }
             self.request_detach(Reason::EpsDisabled);
         }
     }

@@ -9,6 +9,7 @@ use super::registration::MAX_ATTEMPTS;
 use super::rejection::{Procedure, Rejection};
 use super::timers::Timer;
 use super::{Nas, Power, State, tracking_area_update};
+use crate::fault::Fault;
 use crate::usim::UpdateStatus;
 
 const MAX_RETRANSMISSIONS: u8 = 4;
@@ -107,7 +108,9 @@ impl Nas {
 
     /// A switch-off is over once its request has been sent (§5.5.2.2.1).
     pub(super) fn on_delivered(&mut self) {
-        if let State::DetachInitiated(detach @ Detach { reason: Reason::SwitchOff, .. }) = self.state {
+        if let State::DetachInitiated(detach @ Detach { reason: Reason::SwitchOff, .. }) = self.state
+            && !self.has(Fault::AnswersWhileSwitchingOff)
+        {
             self.complete_detach(detach);
         }
     }
@@ -131,7 +134,10 @@ impl Nas {
 
     /// Also when the procedure is aborted (§5.5.2.2.4 b and c).
     pub(super) fn complete_detach(&mut self, detach: Detach) {
-        if detach.ends_eps_services() {
+        if self.has(Fault::StaysRegisteredAfterDetach) {
+            self.timers.stop(Timer::SwitchOff);
+            self.enter(State::Registered);
+        } else if detach.ends_eps_services() {
             self.enter_deregistered();
         } else {
             self.enter(State::Registered);

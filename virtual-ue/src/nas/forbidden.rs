@@ -6,6 +6,7 @@ use cellbench_types::{Plmn, Tai};
 
 use super::Nas;
 use super::timers::Timer;
+use crate::fault::Fault;
 
 const MAX_AREAS: usize = 40;
 /// The implementation-specific maximum of the counters of §5.3.7b.
@@ -78,6 +79,7 @@ impl Nas {
     }
 
     pub(super) fn forbid_area(&mut self, tai: Tai, list: AreaList, doubtful: bool) {
+        let list = if self.listens_when_deregistered() { AreaList::RegionalService } else { list };
         let areas = &mut self.forbidden.areas;
         areas.retain(|area| area.tai != tai);
         if areas.iter().filter(|area| area.list == list).count() == MAX_AREAS
@@ -98,6 +100,9 @@ impl Nas {
             return self.forbid_area(tai, AreaList::Roaming, doubtful);
         }
         self.set_plmn_forbidden(tai.plmn, list, true);
+        if self.has(Fault::KeepsPlmnForbiddenAfterRestart) {
+            self.memory.usim.set_forbidden(tai.plmn, true);
+        }
         let counter = self.forbidden.plmn_counters.entry((tai.plmn, list)).or_default();
         *counter = if doubtful { MAX_UNPROTECTED_REJECTS.min(*counter + 1) } else { MAX_UNPROTECTED_REJECTS };
     }

@@ -6,6 +6,7 @@ use cellbench_nas::{
 };
 
 use super::{Nas, State, capability};
+use crate::fault::Fault;
 
 impl Nas {
     pub(super) fn on_identity_request(&mut self, request: &IdentityRequest) {
@@ -24,6 +25,9 @@ impl Nas {
 
     pub(super) fn on_guti_reallocation(&mut self, command: &GutiReallocationCommand) {
         let ignored = match self.state {
+            _ if self.has(Fault::AcceptsGutiWhileDetaching) || self.has(Fault::AnswersWhileSwitchingOff) => {
+                false
+            }
             // §5.5.2.2.4 e.
             State::DetachInitiated(detach) => detach.ends_eps_services(),
             // §5.5.3.2.6 g.

@@ -9,6 +9,7 @@ mod capability;
 mod connection;
 mod control;
 mod detach;
+mod distortion;
 mod forbidden;
 mod identification;
 mod packets;
@@ -36,6 +37,7 @@ pub(crate) use session::Pdn;
 
 use self::sap::{AsIndication, AsRequest};
 use self::timers::{Timer, Timers};
+use crate::fault::Fault;
 use crate::profile::Profile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +64,7 @@ enum State {
 pub(crate) struct Nas {
     pub(crate) memory: Memory,
     profile: Profile,
+    fault: Option<Fault>,
     rng: fastrand::Rng,
     timers: Timers,
     requests: VecDeque<AsRequest>,
@@ -87,9 +90,10 @@ pub(crate) struct Nas {
 
 impl Nas {
     /// Switched off.
-    pub(crate) fn new(profile: Profile, memory: Memory, seed: u64) -> Self {
+    pub(crate) fn new(profile: Profile, fault: Option<Fault>, memory: Memory, seed: u64) -> Self {
         Self {
             profile,
+            fault,
             rng: fastrand::Rng::with_seed(seed),
             timers: Timers::new(profile.timer_percent),
             requests: VecDeque::new(),
@@ -157,6 +161,10 @@ impl Nas {
             AsIndication::Released(cause) => self.on_released(cause),
         }
         self.advance();
+    }
+
+    fn has(&self, fault: Fault) -> bool {
+        self.fault == Some(fault)
     }
 
     fn on_expiry(&mut self, timer: Timer) {

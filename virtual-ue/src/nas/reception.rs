@@ -7,6 +7,7 @@ use cellbench_types::Direction;
 
 use super::connection::Link;
 use super::{Nas, Power, State};
+use crate::fault::Fault;
 
 const ESM: u8 = 2;
 const EMM: u8 = 7;
@@ -14,7 +15,8 @@ const EMM: u8 = 7;
 impl Nas {
     pub(super) fn on_pdu(&mut self, pdu: &[u8]) {
         // A UE that is being switched off lets nothing delay its detach (§5.5.2.2.4 d and e).
-        if self.link != Link::Connected || self.power == Power::SwitchingOff {
+        let deaf = self.power == Power::SwitchingOff && !self.has(Fault::AnswersWhileSwitchingOff);
+        if self.link != Link::Connected || deaf {
             return;
         }
         if SecurityHeader::of(pdu) == Ok(SecurityHeader::IntegrityNewContext) {
@@ -44,6 +46,7 @@ impl Nas {
     fn dispatch(&mut self, message: Downlink, protected: bool) {
         tracing::debug!(name = message.name(), protected, "received");
         match (message, self.state) {
+            (message, _) if self.overlooks(&message) => {}
             (Downlink::AttachAccept(accept), State::RegisteredInitiated) => self.on_attach_accept(&accept),
             (Downlink::AttachAccept(accept), State::Registered) => self.on_repeated_attach_accept(&accept),
             (Downlink::AttachReject(reject), State::RegisteredInitiated) => {

@@ -8,6 +8,7 @@ use cellbench_types::{Guti, Plmn, Tai};
 use super::timers::Timer;
 use super::tracking_area_update::Reason;
 use super::{Nas, State};
+use crate::fault::Fault;
 use crate::usim::{CsLocation, EpsLocation, UpdateStatus, Usim};
 
 /// The limit of the attach and the tracking area updating attempt counter.
@@ -92,28 +93,49 @@ impl Nas {
 
     /// Follows the last visited registered TAI, and keeps the USIM up to date (annex C).
     pub(super) fn store_location(&mut self) {
-        if let Some(tai) = self.selection.tai().filter(|&tai| self.is_attached() && self.is_updated_in(tai)) {
+        let follows = self.user_plane.is_up() || !self.has(Fault::KeepsStaleLastVisitedTai);
+        if let Some(tai) =
+            self.selection.tai().filter(|&tai| follows && self.is_attached() && self.is_updated_in(tai))
+        {
             self.registration.eps.last_visited_tai = Some(tai);
         }
-        let Registration { eps, cs, stored, .. } = &mut self.registration;
-        if *stored != (*eps, *cs) {
-            *stored = (*eps, *cs);
-            self.memory.usim.set_eps_location(*eps);
-            self.memory.usim.set_cs_location(*cs);
+        let Registration { mut eps, cs, stored, .. } = self.registration;
+        match self.fault {
+            Some(Fault::LeavesGutiOnUsim) => eps.guti = eps.guti.or(stored.0.guti),
+            Some(Fault::LeavesTaiOnUsim) => {
+                eps.last_visited_tai = eps.last_visited_tai.or(stored.0.last_visited_tai)
+            }
+            _ => {}
+        }
+        if stored != (eps, cs) {
+            self.registration.stored = (eps, cs);
+            self.memory.usim.set_eps_location(eps);
+            self.memory.usim.set_cs_location(cs);
         }
     }
 
     /// Deletes GUTI, last visited registered TAI, TAI list and eKSI, and enters EMM-DEREGISTERED.
     pub(super) fn forget_registration(&mut self, status: UpdateStatus) {
-        self.registration.eps = EpsLocation { guti: None, last_visited_tai: None, status };
+        let old = self.registration.eps;
+        self.registration.eps = EpsLocation {
+            guti: old.guti.filter(|_| self.has(Fault::KeepsGutiAfterReject)),
+            last_visited_tai: old.last_visited_tai.filter(|_| self.has(Fault::KeepsTaiAfterReject)),
+            status,
+        };
         self.registration.tai_list.clear();
-        self.security.delete_contexts();
+        if !self.has(Fault::KeepsKeyAfterReject) {
+            self.security.delete_contexts();
+        }
         self.enter_deregistered();
     }
 
     pub(super) fn store_identities(&mut self, guti: Option<Guti>, tai_list: Option<&TaiList>) {
-        self.registration.eps.guti = guti.or(self.registration.eps.guti);
-        if let Some(list) = tai_list {
+        let old = self.registration.eps.guti;
+        self.registration.eps.guti = if self.has(Fault::KeepsOldGuti) { old.or(guti) } else { guti.or(old) };
+        if let Some(mut list) = tai_list.cloned() {
+            if self.has(Fault::ReadsFirstPartialTaiListOnly) {
+                list.0.truncate(1);
+            }
             self.registration.tai_list = list.tais();
             self.forbidden.allow_areas(&self.registration.tai_list);
         }
@@ -136,9 +158,13 @@ impl Nas {
         }
         self.selection.end_user_choice();
         self.allow_plmn(tai.plmn);
-        self.memory.equivalent_plmns = acceptance.equivalent_plmns.map_or(Vec::new(), |plmns| {
+        let plmns = acceptance.equivalent_plmns.map_or(Vec::new(), |plmns| {
             plmns.iter().copied().filter(|&plmn| !self.is_plmn_forbidden(plmn)).chain([tai.plmn]).collect()
         });
+        if !self.has(Fault::KeepsOldEquivalentPlmns) {
+            self.memory.equivalent_plmns.clear();
+        }
+        self.memory.equivalent_plmns.extend(plmns);
     }
 
     /// §5.5.1.3.4.2, §5.5.3.3.4.2.
@@ -161,7 +187,9 @@ impl Nas {
         match cause {
             Some(EmmCause::ImsiUnknownInHss) => self.invalidate_usim_for_non_eps(),
             Some(EmmCause::CsDomainNotAvailable) => {
-                self.forbidden.plmns_without_cs_domain.extend(self.selection.last_tai().map(|tai| tai.plmn));
+                let tai = self.selection.last_tai().filter(|_| !self.has(Fault::RetriesCombinedAfterCause18));
+                self.forbidden.plmns_without_cs_domain.extend(tai.map(|tai| tai.plmn));
+                self.registration.imsi_attached = self.has(Fault::StaysImsiAttachedAfterCause18);
             }
             Some(EmmCause::Congestion) => return self.retry_non_eps(MAX_ATTEMPTS),
             _ => {
@@ -185,7 +213,8 @@ impl Nas {
 
     /// This UE has no IMS voice.
     fn leave_eutran_if_voice_centric(&mut self) {
-        self.selection.eutra_disabled = self.memory.mode.is_voice_centric();
+        self.selection.eutra_disabled =
+            self.memory.mode.is_voice_centric() || self.has(Fault::LeavesEutranAfterCause18);
     }
 
     pub(super) fn invalidate_usim_for_non_eps(&mut self) {

@@ -10,6 +10,7 @@ use cellbench_types::Tai;
 use super::forbidden::{AreaList, PlmnList};
 use super::timers::{MINUTE, Timer};
 use super::{Nas, State};
+use crate::fault::Fault;
 use crate::usim::UpdateStatus::{NotUpdated, RoamingNotAllowed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,7 +116,7 @@ impl Nas {
             self.registration.set_cs_not_updated();
         }
         // §5.3.7b 1 a i: another tracking area may have a genuine network.
-        if doubtful && self.forbidden.doubt_invalid_usim() {
+        if (doubtful && self.forbidden.doubt_invalid_usim()) || self.has(Fault::BarsOnlyAreaAfterReject) {
             return self.forbid_area(tai, AreaList::Roaming, true);
         }
         self.forbidden.usim_invalid_for_eps = true;

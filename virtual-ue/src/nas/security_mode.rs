@@ -8,6 +8,7 @@ use cellbench_types::{Direction, Eea, Eia, Key256};
 
 use super::sap::AsRequest;
 use super::{Nas, State, capability};
+use crate::fault::Fault;
 
 pub(super) struct Security {
     pub(super) current: Option<SecurityContext>,
@@ -51,12 +52,21 @@ impl Nas {
     /// On entering EMM-DEREGISTERED, and only then (§4.4.2.1).
     pub(super) fn store_context(&mut self) {
         self.security.partial = None;
-        self.memory.usim.set_context(self.security.current.as_ref());
+        self.write_context();
+    }
+
+    pub(super) fn write_context(&mut self) {
+        let context = self.security.current.as_ref().filter(|_| !self.has(Fault::ForgetsKeyOnDetach));
+        if context.is_some() || !self.has(Fault::LeavesKeyOnUsim) {
+            self.memory.usim.set_context(context);
+        }
     }
 
     /// On leaving EMM-DEREGISTERED, so that a loss of power cannot make the UE use a COUNT twice.
     pub(super) fn invalidate_stored_context(&mut self) {
-        self.memory.usim.set_context(None);
+        if !self.has(Fault::LeavesKeyOnUsim) {
+            self.memory.usim.set_context(None);
+        }
     }
 
     /// `count` is that of the initial message or of SECURITY MODE COMPLETE (TS 33.401 §7.2.6.2).
@@ -70,7 +80,8 @@ impl Nas {
     pub(super) fn on_security_mode_command(&mut self, pdu: &[u8]) {
         let message =
             unprotect(None, Direction::Downlink, pdu).and_then(|read| Downlink::decode(&read.plain));
-        let Ok(Downlink::SecurityModeCommand(command)) = message else { return };
+        let message = message.ok().filter(|message| !self.overlooks(message));
+        let Some(Downlink::SecurityModeCommand(command)) = message else { return };
         self.forget_challenge();
         match self.check_command(&command, pdu) {
             Ok(context) => self.take_into_use(context, &command),
@@ -102,7 +113,7 @@ impl Nas {
             replayed_message: self.request_to_replay(command),
         };
         self.provide_as_keys(count);
-        self.send_under(&complete.into(), SecurityHeader::IntegrityCipheredNewContext);
+        self.send_under(complete.into(), SecurityHeader::IntegrityCipheredNewContext);
     }
 
     /// The request of the procedure in progress, if the network got another. HashMME came with Release 14.

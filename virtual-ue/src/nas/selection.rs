@@ -10,6 +10,7 @@ use super::connection::Link;
 use super::sap::AsRequest;
 use super::timers::Timer;
 use super::{Nas, State};
+use crate::fault::Fault;
 
 /// Each search in vain lengthens the pause before the next by this much.
 const SEARCH_PAUSE_STEP: Duration = Duration::from_secs(1);
@@ -104,6 +105,10 @@ impl Nas {
     pub(super) fn may_register_in(&self, tai: Tai) -> bool {
         self.selection.user_choice == Some(tai.plmn)
             || !(self.is_plmn_forbidden(tai.plmn) || self.forbidden.has_area(tai))
+    }
+
+    pub(super) fn is_roaming(&self) -> bool {
+        self.selection.tai().is_some_and(|tai| !self.memory.usim.is_home(tai.plmn))
     }
 
     /// In a tracking area that is forbidden for regional service the UE stays, in limited service.
@@ -279,7 +284,10 @@ impl Nas {
             self.timers.stop_all(&[Timer::T3325, Timer::T3346]);
             self.registration.t3402 = None;
         }
-        if !listed {
+        if new_plmn && self.has(Fault::UsesInvalidUsimWhenRoaming) && self.is_roaming() {
+            self.forbidden.usim_invalid_for_eps = false;
+        }
+        if !listed && !self.has(Fault::ContinuesDetachInNewArea) {
             self.interrupt_detach();
         }
         match self.state {
@@ -308,6 +316,9 @@ impl Nas {
 
     pub(super) fn update_paging_identities(&mut self) {
         let reachable = self.state != State::Deregistered;
+        if !reachable && self.listens_when_deregistered() {
+            return;
+        }
         let imsi = reachable.then(|| self.memory.usim.imsi());
         let s_tmsi = self.registration.eps.guti.filter(|_| reachable).map(|guti| guti.s_tmsi());
         if changes(&mut self.selection.paging_identities, (imsi, s_tmsi)) {

@@ -7,7 +7,8 @@ use super::connection::Link;
 use super::rejection::{Procedure, Rejection};
 use super::timers::Timer;
 use super::tracking_area_update::Reason;
-use super::{Nas, Power, State};
+use super::{Nas, State};
+use crate::fault::Fault;
 use crate::usim::UpdateStatus;
 
 /// The attempts after which T3325 holds the UE back.
@@ -23,8 +24,12 @@ pub(super) enum Trigger {
 
 impl Nas {
     pub(super) fn on_paging(&mut self, identity: PagingIdentity, domain: CnDomain) {
-        if self.link != Link::Idle || self.state != State::Registered || self.power != Power::On {
-            return;
+        match (self.link, self.state) {
+            (Link::Idle, State::Registered) => {}
+            (Link::Idle, State::Deregistered) if self.answers_when_deregistered(identity) => {
+                return self.start_attach();
+            }
+            _ => return,
         }
         let own = match identity {
             PagingIdentity::STmsi(s_tmsi) => {
@@ -98,6 +103,10 @@ impl Nas {
     pub(super) fn on_service_reject(&mut self, reject: &ServiceReject, protected: bool, trigger: Trigger) {
         self.forget_challenge();
         self.service_request_attempts = 0;
+        if self.has(Fault::RetriesAfterServiceReject) {
+            self.enter(State::Registered);
+            return self.await_release();
+        }
         let rejection = Rejection { cause: reject.cause, t3346: reject.t3346, protected };
         if self.obey(Procedure::ServiceRequest, rejection) {
             return;

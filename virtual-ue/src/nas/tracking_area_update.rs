@@ -11,6 +11,7 @@ use super::registration::{Acceptance, MAX_ATTEMPTS};
 use super::rejection::{Procedure, Rejection, is_protocol_error};
 use super::timers::Timer;
 use super::{Nas, Power, State};
+use crate::fault::Fault;
 use crate::usim::UpdateStatus;
 
 /// Why an update is due although the UE may be updated where it is (§5.5.3.2.2). A later one prevails.
@@ -55,7 +56,8 @@ impl Nas {
 
     pub(super) fn must_update(&self, tai: Tai) -> bool {
         let backs_off = self.link == Link::Idle && self.timers.is_running(Timer::T3346);
-        (self.pending_update.is_some() || !self.is_updated_in(tai))
+        let has_moved = !self.is_updated_in(tai) && !self.has(Fault::IgnoresNewTrackingArea);
+        (self.pending_update.is_some() || has_moved)
             && self.power == Power::On
             && !backs_off
             && !self.timers.any_running(&[Timer::T3402, Timer::T3411, Timer::T3440])
@@ -137,6 +139,7 @@ impl Nas {
             self.update_attempts = 0;
         }
         self.acknowledge_update(accept);
+        self.distort_pending_detach();
         if update.expects_release && !self.user_plane.is_up() {
             self.await_release();
         }
@@ -144,7 +147,8 @@ impl Nas {
 
     /// Only a new GUTI or TMSI is acknowledged.
     pub(super) fn acknowledge_update(&mut self, accept: &TrackingAreaUpdateAccept) {
-        if accept.guti.is_some() || matches!(accept.ms_identity, Some(MobileIdentity::Tmsi(_))) {
+        let is_due = accept.guti.is_some() || matches!(accept.ms_identity, Some(MobileIdentity::Tmsi(_)));
+        if is_due && !self.has(Fault::OmitsUpdateComplete) {
             self.send(TrackingAreaUpdateComplete);
         }
     }

@@ -8,6 +8,7 @@ use cellbench_types::{AirTime, Dbm, PagingIdentity, Tai};
 use super::cell::{CellId, srxlev};
 use super::timers::Timer;
 use super::{Activity, Rrc, or_log, reselection};
+use crate::fault::Fault;
 use crate::lower::sap::{LowerRequest, Measurement};
 use crate::nas::sap::AsIndication;
 
@@ -99,6 +100,9 @@ impl Rrc {
         let Some(&serving) = levels.iter().find(|level| CellId::of(level) == cell.id) else { return };
         self.suitability.forget_absent(levels);
         let best = reselection::better_cell(cell, serving.rsrp, levels, &self.suitability, self.now);
+        let best = best.filter(|best| {
+            self.fault != Some(Fault::NoIntraFrequencyReselection) || best.level.earfcn != cell.id.earfcn
+        });
         camping.rival = best.map(|best| {
             let id = CellId::of(&best.level);
             camping.rival.filter(|&(rival, _)| rival == id).unwrap_or((id, self.now))

@@ -33,9 +33,10 @@ use self::scan::Scan;
 use self::security::NasKeys;
 use self::suitability::Suitability;
 use self::timers::{Timer, Timers};
+use crate::config::UeConfig;
+use crate::fault::Fault;
 use crate::lower::sap::{LowerIndication, LowerRequest};
 use crate::nas::sap::{AsIndication, AsRequest, ReleaseCause};
-use crate::profile::Profile;
 
 enum Activity {
     Resting,
@@ -60,6 +61,7 @@ pub(crate) struct Rrc {
     now: AirTime,
     rng: fastrand::Rng,
     capability: Vec<u8>,
+    fault: Option<Fault>,
     activity: Activity,
     link: Link,
     timers: Timers,
@@ -82,11 +84,12 @@ pub(crate) struct Rrc {
 }
 
 impl Rrc {
-    pub(crate) fn new(profile: &Profile, band: Option<Band>, seed: u64) -> Self {
+    pub(crate) fn new(config: &UeConfig, band: Option<Band>, seed: u64) -> Self {
         Self {
             now: AirTime::ZERO,
             rng: fastrand::Rng::with_seed(seed),
-            capability: capability::encode(profile, band),
+            capability: capability::encode(&config.profile, band),
+            fault: config.fault,
             activity: Activity::Resting,
             link: Link::Idle,
             timers: Timers::default(),

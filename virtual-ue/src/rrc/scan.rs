@@ -12,6 +12,7 @@ use super::cell::CellId;
 use super::suitability::Unsuitable;
 use super::timers::Timer;
 use super::{Activity, Link, Rrc};
+use crate::fault::Fault;
 use crate::lower::sap::{LowerRequest, Measurement};
 use crate::nas::sap::AsIndication;
 
@@ -174,7 +175,8 @@ impl Rrc {
             scan.candidates.retain(|weaker| weaker.earfcn != id.earfcn);
             return self.advance_scan();
         }
-        match self.suitability.judge(&sib1, candidate.rsrp) {
+        let mistaken = self.tai.filter(|_| self.fault == Some(Fault::ReselectsCellOfAnyPlmn));
+        match self.suitability.judge(&sib1, candidate.rsrp).or_else(|why| mistaken.ok_or(why)) {
             Ok(tai) => {
                 scan.step = Step::Acquiring(candidate, tai);
                 let period =

@@ -3,6 +3,7 @@ use cellbench_types::lte::{BearerConfig, DedicatedConfig};
 use cellbench_types::{Eea, Eia, Key, Key256};
 
 use super::*;
+use crate::profile::Profile;
 
 const K_ENB: Key256 = Key([1; 32]);
 const K_ASME: Key256 = Key([2; 32]);
@@ -101,13 +102,14 @@ fn setup_complete_names_the_plmn_of_the_registered_mme_only_if_it_differs() {
         assert!(matches!(
             bench.accesses()[..],
             [UlCcch::Request {
+                multi_tone: false,
                 identity: InitialUeIdentity::Random(_),
                 cause: EstablishmentCause::MoSignalling
             }]
         ));
         bench.set_up();
         let registered_mme = Some(RegisteredMme { plmn: named, mmegi: 3, mmec: 4 });
-        let complete = SetupComplete { transaction: 2, selected_plmn: 2, registered_mme, nas: vec![7] };
+        let complete = SetupComplete { transaction: 2, selected_plmn: 2, s_tmsi: None, registered_mme, attach_without_pdn: false, nas: vec![7] };
         assert_eq!(bench.sent(), [(1, UlDcch::SetupComplete(complete))]);
     }
 }

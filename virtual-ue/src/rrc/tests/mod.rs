@@ -57,7 +57,7 @@ struct Bench {
 
 impl Bench {
     fn new(sites: Vec<Site>) -> Self {
-        let rrc = Rrc::new(&Profile::DEFAULT, F1.band(), 1);
+        let rrc = Rrc::new(&UeConfig::default(), F1.band(), 1);
         Self { rrc, sites, tuned: None, is_connected: false, requests: Vec::new() }
     }
 

@@ -1,0 +1,211 @@
+//! The ways in which the UE can be made to break the specifications, one requirement each.
+
+/// Each entry is a line of description, the variant, its name, and the clause that it breaks.
+macro_rules! faults {
+    ($(#[doc = $description:literal] $variant:ident = $name:literal, $clause:literal;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Fault {
+            $(#[doc = $description] $variant,)*
+        }
+
+        impl Fault {
+            pub const ALL: &'static [Self] = &[$(Self::$variant),*];
+
+            pub const fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            pub const fn description(self) -> &'static str {
+                match self { $(Self::$variant => $description.trim_ascii(),)* }
+            }
+
+            /// Where the requirement that it breaks is stated.
+            pub const fn clause(self) -> &'static str {
+                match self { $(Self::$variant => $clause,)* }
+            }
+        }
+    };
+}
+
+faults! {
+    // Cells and connections.
+
+    /// Never reselects a better cell of its own carrier
+    NoIntraFrequencyReselection = "no-intra-frequency-reselection", "TS 36.304 §5.2.4.6";
+    /// Reselects a better cell of any PLMN, and takes it to be in the same tracking area
+    ReselectsCellOfAnyPlmn = "reselects-cell-of-any-plmn", "TS 36.304 §5.2.4.4";
+    /// Connects with its S-TMSI in a tracking area where it is not registered
+    GivesSTmsiInAnyArea = "gives-s-tmsi-in-any-area", "TS 24.301 §5.3.1.1";
+    /// Connects for signalling with the establishment cause mo-Data
+    SignalsWithCauseMoData = "signals-with-cause-mo-data", "TS 24.301 annex D";
+    /// Does not name its registered MME
+    OmitsRegisteredMme = "omits-registered-mme", "TS 24.301 §5.3.1.1";
+    /// Leaves out the registered MME's PLMN although it is not the selected one
+    OmitsPlmnOfRegisteredMme = "omits-plmn-of-registered-mme", "TS 36.331 §5.3.3.4";
+    /// Swaps the two octets of the registered MME's group
+    SwapsOctetsOfMmeGroup = "swaps-octets-of-mme-group", "TS 36.331 §5.3.3.4";
+    /// Reverses the bits of the registered MME's code
+    ReversesBitsOfMmeCode = "reverses-bits-of-mme-code", "TS 36.331 §5.3.3.4";
+
+    // ATTACH REQUEST.
+
+    /// Gives the type "EPS emergency attach" to every attach
+    AttachesAsEmergency = "attaches-as-emergency", "TS 24.301 §5.5.1.2.1";
+    /// Attaches with its IMSI although it has a GUTI
+    AttachesWithImsi = "attaches-with-imsi", "TS 24.301 §5.5.1.2.2";
+    /// Leaves the last visited registered TAI out of its requests
+    OmitsLastVisitedTai = "omits-last-visited-tai", "TS 24.301 §5.5.1.2.2";
+    /// Keeps its last visited registered TAI as it moves within its TAI list
+    KeepsStaleLastVisitedTai = "keeps-stale-last-visited-tai", "TS 24.301 §5.5.1.2.2";
+    /// Leaves the old LAI out of a combined attach
+    OmitsOldLai = "omits-old-lai", "TS 24.301 §5.5.1.3.2";
+    /// Names a deleted LAI in an attach for EPS services only
+    SendsOldLaiInEpsAttach = "sends-old-lai-in-eps-attach", "TS 24.301 §8.2.4.7";
+    /// Says "no valid TMSI" in every attach
+    AlwaysSendsTmsiStatus = "always-sends-tmsi-status", "TS 24.301 §8.2.4.8";
+    /// Asks for no PDN when it attaches with a GUTI
+    OmitsPdnRequestWithGuti = "omits-pdn-request-with-guti", "TS 24.301 §5.5.1.2.2";
+    /// Asks for no PDN when it attaches after a reject
+    OmitsPdnRequestAfterReject = "omits-pdn-request-after-reject", "TS 24.301 §5.5.1.2.2";
+    /// Names an APN in ATTACH REQUEST, which is not ciphered
+    NamesApnInAttach = "names-apn-in-attach", "TS 24.301 §6.5.1.2";
+    /// Asks for its first PDN with the request type "handover"
+    RequestsPdnAsHandover = "requests-pdn-as-handover", "TS 24.301 §6.5.1.2";
+
+    // Accepted attaches and updates.
+
+    /// Accepts the default bearer under another EPS bearer identity
+    AcceptsWrongBearer = "accepts-wrong-bearer", "TS 24.301 §6.4.1.3";
+    /// Keeps its old GUTI when it is assigned a new one
+    KeepsOldGuti = "keeps-old-guti", "TS 24.301 §5.5.1.2.4";
+    /// Stores only the first part of a TAI list
+    ReadsFirstPartialTaiListOnly = "reads-first-partial-tai-list-only", "TS 24.301 §9.9.3.33";
+    /// Adds a new list of equivalent PLMNs to the old one
+    KeepsOldEquivalentPlmns = "keeps-old-equivalent-plmns", "TS 24.301 §5.5.1.2.4";
+    /// Does not update on entering a tracking area that is not in its list
+    IgnoresNewTrackingArea = "ignores-new-tracking-area", "TS 24.301 §5.5.3.2.2";
+    /// Updates with a GUTI whose M-TMSI has its octets in reverse order
+    UpdatesWithWrongGuti = "updates-with-wrong-guti", "TS 24.301 §5.5.3.2.2";
+    /// Makes a normal update where a combined one is due
+    UpdatesForEpsOnly = "updates-for-eps-only", "TS 24.301 §5.5.3.3.2";
+    /// Gives the current TAI as the last visited one in an update
+    UpdatesWithCurrentTai = "updates-with-current-tai", "TS 24.301 §5.5.3.2.2";
+    /// Does not acknowledge the GUTI that an update assigns
+    OmitsUpdateComplete = "omits-update-complete", "TS 24.301 §5.5.3.2.4";
+    /// Stays attached for non-EPS services after cause #18
+    StaysImsiAttachedAfterCause18 = "stays-imsi-attached-after-cause-18", "TS 24.301 §5.5.3.3.4.3";
+    /// Leaves E-UTRAN after cause #18 although it is data-centric
+    LeavesEutranAfterCause18 = "leaves-eutran-after-cause-18", "TS 24.301 §5.5.3.3.4.3";
+    /// Goes on with combined procedures in a PLMN that gave cause #18
+    RetriesCombinedAfterCause18 = "retries-combined-after-cause-18", "TS 24.301 §5.5.3.3.4.3";
+
+    // Security and identification.
+
+    /// Does not store its security context when it deregisters
+    ForgetsKeyOnDetach = "forgets-key-on-detach", "TS 24.301 §4.4.2.1";
+    /// Gives ATTACH REQUEST a wrong MAC
+    AttachesWithWrongMac = "attaches-with-wrong-mac", "TS 24.301 §4.4.3.3";
+    /// Gives ATTACH REQUEST a security header although it has no key
+    ProtectsAttachWithoutKey = "protects-attach-without-key", "TS 24.301 §5.5.1.2.2";
+    /// Names another key set than its current one in ATTACH REQUEST
+    AttachesWithWrongKsi = "attaches-with-wrong-ksi", "TS 24.301 §4.4.2.3";
+    /// Names another key set than its current one in TRACKING AREA UPDATE REQUEST
+    UpdatesWithWrongKsi = "updates-with-wrong-ksi", "TS 24.301 §4.4.2.3";
+    /// Gives its IMEI when it is asked for its IMSI
+    AnswersWithWrongIdentity = "answers-with-wrong-identity", "TS 24.301 §5.4.4.3";
+
+    // Rejects.
+
+    /// Ignores AUTHENTICATION REJECT
+    IgnoresAuthenticationReject = "ignores-authentication-reject", "TS 24.301 §5.4.2.5";
+    /// Ends the service request on SERVICE REJECT, whatever the cause, and starts another
+    RetriesAfterServiceReject = "retries-after-service-reject", "TS 24.301 §5.6.1.5";
+    /// Keeps its GUTI after a reject that deletes it
+    KeepsGutiAfterReject = "keeps-guti-after-reject", "TS 24.301 §5.5.1.2.5";
+    /// Keeps its last visited registered TAI after a reject that deletes it
+    KeepsTaiAfterReject = "keeps-tai-after-reject", "TS 24.301 §5.5.1.2.5";
+    /// Keeps its key after a reject that deletes it
+    KeepsKeyAfterReject = "keeps-key-after-reject", "TS 24.301 §5.5.1.2.5";
+    /// Deletes its GUTI in the ME but not on the USIM
+    LeavesGutiOnUsim = "leaves-guti-on-usim", "TS 24.301 annex C";
+    /// Deletes its last visited registered TAI in the ME but not on the USIM
+    LeavesTaiOnUsim = "leaves-tai-on-usim", "TS 24.301 annex C";
+    /// Deletes its key in the ME but not on the USIM
+    LeavesKeyOnUsim = "leaves-key-on-usim", "TS 24.301 §4.4.2.1";
+    /// Forbids only the tracking area after a reject that makes the USIM invalid
+    BarsOnlyAreaAfterReject = "bars-only-area-after-reject", "TS 24.301 §5.5.1.2.5";
+    /// Holds an invalid USIM to be invalid in the home PLMN only
+    UsesInvalidUsimWhenRoaming = "uses-invalid-usim-when-roaming", "TS 24.301 §5.5.1.2.5";
+    /// Obeys the user's command to attach although the USIM is invalid
+    AttachesOnCommandWithInvalidUsim = "attaches-on-command-with-invalid-usim", "TS 24.301 §5.5.1.2.5";
+    /// Obeys the user's command to attach in a visited PLMN although the USIM is invalid
+    RoamsOnCommandWithInvalidUsim = "roams-on-command-with-invalid-usim", "TS 24.301 §5.5.1.2.5";
+    /// Holds the USIM to be invalid beyond a switch-off
+    KeepsUsimInvalidAfterRestart = "keeps-usim-invalid-after-restart", "TS 24.301 §5.5.1.2.5";
+    /// Stores a PLMN that is forbidden for GPRS service on the USIM, where it outlasts a switch-off
+    KeepsPlmnForbiddenAfterRestart = "keeps-plmn-forbidden-after-restart", "TS 23.122 §3.1";
+    /// Stays reachable when it is deregistered, and attaches when paged with its old S-TMSI
+    AnswersPagingWhenDeregistered = "answers-paging-when-deregistered", "TS 24.301 §5.6.2.2.1";
+    /// Stays reachable when it is deregistered, and attaches when paged with its IMSI
+    AnswersImsiPagingWhenDeregistered = "answers-imsi-paging-when-deregistered", "TS 24.301 §5.6.2.2.2";
+
+    // Detach.
+
+    /// Does not detach when its USIM is removed
+    NoDetachOnUsimRemoval = "no-detach-on-usim-removal", "TS 24.301 §5.5.2.1";
+    /// Does not detach when its EPS capability is disabled
+    NoDetachWhenEpsDisabled = "no-detach-when-eps-disabled", "TS 24.301 §5.5.2.1";
+    /// Does not detach when it is switched off during a service request
+    NoDetachDuringServiceRequest = "no-detach-during-service-request", "TS 24.301 §5.6.1.6 g";
+    /// Detaches with its IMSI although it has a GUTI
+    DetachesWithImsi = "detaches-with-imsi", "TS 24.301 §5.5.2.2.1";
+    /// Gives the type "EPS detach" to every detach
+    AlwaysDetachesAsEps = "always-detaches-as-eps", "TS 24.301 §5.5.2.2.1";
+    /// Gives the type "combined EPS/IMSI detach" to every detach
+    AlwaysDetachesAsCombined = "always-detaches-as-combined", "TS 24.301 §5.5.2.2.1";
+    /// Gives the type "IMSI detach" to every normal detach
+    MarksNormalDetachAsImsi = "marks-normal-detach-as-imsi", "TS 24.301 §5.5.2.2.1";
+    /// Sets the switch-off bit in every detach
+    AlwaysSetsSwitchOffBit = "always-sets-switch-off-bit", "TS 24.301 §5.5.2.2.1";
+    /// Sets the switch-off bit in no detach
+    NeverSetsSwitchOffBit = "never-sets-switch-off-bit", "TS 24.301 §5.5.2.2.1";
+    /// Stays registered after its own detach
+    StaysRegisteredAfterDetach = "stays-registered-after-detach", "TS 24.301 §5.5.2.2.2";
+    /// Lingers after a switch-off detach, and answers common procedures
+    AnswersWhileSwitchingOff = "answers-while-switching-off", "TS 24.301 §5.5.2.2.4 e";
+    /// Completes a GUTI reallocation during a detach
+    AcceptsGutiWhileDetaching = "accepts-guti-while-detaching", "TS 24.301 §5.5.2.2.4 e";
+    /// Ignores AUTHENTICATION REQUEST during a normal detach
+    IgnoresAuthenticationWhileDetaching = "ignores-authentication-while-detaching", "TS 24.301 §5.5.2.2.4 e";
+    /// Ignores SECURITY MODE COMMAND during a normal detach
+    IgnoresSecurityModeWhileDetaching = "ignores-security-mode-while-detaching", "TS 24.301 §5.5.2.2.4 e";
+    /// Ignores IDENTITY REQUEST during a normal detach
+    IgnoresIdentificationWhileDetaching = "ignores-identification-while-detaching", "TS 24.301 §5.5.2.2.4 e";
+    /// Goes on with a detach in a tracking area that is not in its list
+    ContinuesDetachInNewArea = "continues-detach-in-new-area", "TS 24.301 §5.5.2.2.4 f";
+    /// Does not resume a detach after the update that interrupted it
+    ForgetsDetachAfterUpdate = "forgets-detach-after-update", "TS 24.301 §5.5.2.2.4 f";
+    /// Resumes an interrupted detach as an IMSI detach
+    ResumesDetachAsImsi = "resumes-detach-as-imsi", "TS 24.301 §5.5.2.2.4 f";
+    /// Resumes an interrupted detach as a switch-off
+    ResumesDetachAsSwitchOff = "resumes-detach-as-switch-off", "TS 24.301 §5.5.2.2.4 f";
+}
+
+impl Fault {
+    pub fn by_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|fault| fault.name() == name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_fault_is_named_as_its_variant() {
+        for &fault in Fault::ALL {
+            assert_eq!(fault.name().replace('-', ""), format!("{fault:?}").to_lowercase());
+            assert_eq!(Fault::by_name(fault.name()), Some(fault));
+        }
+    }
+}
