@@ -7,7 +7,7 @@ use num_complex::Complex32;
 
 /// Drawing each sample anew would cost more than the receivers do. So a subframe's noise is the sum of two
 /// stretches of one pool, chosen and rotated at random, which repeats no sooner than after 2^32 subframes.
-pub(crate) struct Noise {
+pub struct Noise {
     pool: Vec<Complex32>,
     seed: u64,
 }
@@ -15,7 +15,7 @@ pub(crate) struct Noise {
 const OFFSETS: usize = 1 << 16;
 
 impl Noise {
-    pub(crate) fn new(seed: u64, subframe_samples: usize) -> Self {
+    pub fn new(seed: u64, subframe_samples: usize) -> Self {
         let mut rng = fastrand::Rng::with_seed(seed);
         let pool = (0..OFFSETS + subframe_samples)
             .map(|_| Complex32::from_polar((-(1.0 - rng.f32()).ln()).sqrt(), TAU * rng.f32()))
@@ -24,7 +24,7 @@ impl Noise {
     }
 
     /// Overwrites `samples` with noise of this mean power. Each `stream` has noise of its own.
-    pub(crate) fn fill(&self, stream: u8, at: AirTime, power: f32, samples: &mut [Complex32]) {
+    pub fn fill(&self, stream: u8, at: AirTime, power: f32, samples: &mut [Complex32]) {
         let place = (at.as_millis() << 8 | u64::from(stream)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mut rng = fastrand::Rng::with_seed(self.seed ^ place);
         let mut draw = || {
