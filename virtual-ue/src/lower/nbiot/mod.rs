@@ -159,3 +159,6 @@ impl Lower {
         Some(Burst { start, samples: &self.burst })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,5 +1,6 @@
 //! Our transmitter into our receiver, over a channel with noise, delay and a frequency error.
 
+mod diversity;
 mod link;
 mod search;
 
