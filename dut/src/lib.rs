@@ -2,64 +2,43 @@
 //!
 //! Nothing here blocks. Air time keeps running while a device works on an action.
 
+mod action;
 mod at;
+mod connectors;
+mod host;
 mod process;
-
-use std::fmt;
+mod text;
 
 use cellbench_types::AirTime;
 
-pub use at::{AtDevice, Module};
+pub use action::Action;
+pub use at::{AtDevice, Findings, ModemSettings};
+pub use connectors::Module;
+pub use host::{PortError, UsbPort, usb_ports};
 pub use process::ProcessDevice;
-
-/// Something that a user does to the device.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
-    /// With the device's own switch, so that it can detach first.
-    SwitchOff,
-    SwitchOn,
-    /// At once, whatever the device is doing.
-    PowerOff,
-    PowerOn,
-    RemoveUsim,
-    InsertUsim,
-    Attach,
-    Detach,
-    /// PS mode 2 (TS 24.301 §4.3.1).
-    SelectEpsOnly,
-    /// CS/PS mode 2.
-    SelectCombined,
-    DisableEps,
-    EnableEps,
-}
-
-impl fmt::Display for Action {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::SwitchOff => "switch off",
-            Self::SwitchOn => "switch on",
-            Self::PowerOff => "remove power",
-            Self::PowerOn => "apply power",
-            Self::RemoveUsim => "remove the USIM",
-            Self::InsertUsim => "insert the USIM",
-            Self::Attach => "attach",
-            Self::Detach => "detach",
-            Self::SelectEpsOnly => "select EPS-only attach",
-            Self::SelectCombined => "select combined attach",
-            Self::DisableEps => "disable EPS",
-            Self::EnableEps => "enable EPS",
-        })
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum DeviceError {
     /// The device is there, but would not do it.
     #[error("the device refused {command}: {reply}")]
-    Refused { command: &'static str, reply: String },
+    Refused { command: String, reply: String },
+    /// The device is there, but the action cannot be shown to have had its effect.
+    #[error("{0}")]
+    Unconfirmed(String),
     /// The device, or the way to it, is gone.
     #[error("{0}")]
     Gone(String),
+}
+
+/// Trouble that the device gets over by itself, but that may have spoilt the case.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Upset {
+    /// The action reaches the device later than it was begun.
+    #[error("{0}")]
+    Delayed(String),
+    /// The device may have restarted.
+    #[error("the device's port vanished: {0}")]
+    Vanished(String),
 }
 
 pub trait Device {
@@ -75,6 +54,25 @@ pub trait Device {
     /// Whether the last action has yet to be confirmed.
     fn is_busy(&self) -> bool;
 
+    /// Whether the last action is on its way, and its arrival will show without any help from the network.
+    fn is_delivering(&self) -> bool {
+        false
+    }
+
     /// The next line of the dialogue with the device.
     fn poll_log(&mut self) -> Option<String>;
+
+    fn poll_upset(&mut self) -> Option<Upset> {
+        None
+    }
+
+    /// What the device has told of itself so far.
+    fn findings(&self) -> Option<&Findings> {
+        None
+    }
+
+    /// The findings that identify the device in a report, each with its label.
+    fn facts(&self) -> Vec<(&'static str, String)> {
+        self.findings().map_or(Vec::new(), Findings::facts)
+    }
 }

@@ -70,7 +70,9 @@ impl From<NetworkError> for Stop {
 impl From<DeviceError> for Stop {
     fn from(error: DeviceError) -> Self {
         match error {
-            DeviceError::Refused { .. } => Self::inconclusive(error.to_string()),
+            DeviceError::Refused { .. } | DeviceError::Unconfirmed(_) => {
+                Self::inconclusive(error.to_string())
+            }
             DeviceError::Gone(reason) => Cause::Error(reason).into(),
         }
     }
