@@ -3,14 +3,14 @@
 use std::process::ExitCode;
 
 use cellbench_rrc::lte;
-use cellbench_types::Direction;
+use cellbench_types::{Direction, Rat};
 use serde_json::Value;
 
 use crate::error::Error;
 
 #[derive(clap::Args)]
 pub(crate) struct DecodeArgs {
-    /// nas-ul, nas-dl, or lte-rrc.CHANNEL with bcch-bch, bcch-dl-sch, pcch, dl-ccch, dl-dcch, ul-ccch or ul-dcch
+    /// nas-ul, nas-dl, or lte-rrc.CHANNEL or nb-rrc.CHANNEL with bcch-bch, bcch-dl-sch, pcch, dl-ccch, dl-dcch, ul-ccch or ul-dcch
     pub(crate) kind: String,
     /// The message's octets
     pub(crate) hex: String,
@@ -21,20 +21,28 @@ pub(crate) struct DecodeArgs {
 
 pub(crate) fn run(args: &DecodeArgs) -> Result<ExitCode, Error> {
     let bytes = octets(&args.hex)?;
-    let channel = args.kind.strip_prefix("lte-rrc.").and_then(|channel| channel.parse::<lte::Channel>().ok());
-    let message = match (args.kind.as_str(), channel) {
+    let message = match (args.kind.as_str(), rrc_channel(&args.kind)) {
         ("nas-ul", _) => cellbench_nas::describe(Direction::Uplink, &bytes).map_err(Error::usage),
         ("nas-dl", _) => cellbench_nas::describe(Direction::Downlink, &bytes).map_err(Error::usage),
-        (_, Some(channel)) => lte::describe(channel, &bytes).map_err(Error::usage),
+        (_, Some((rat, channel))) => cellbench_rrc::describe(rat, channel, &bytes).map_err(Error::usage),
         (kind, None) => {
             let channels = lte::Channel::ALL.map(lte::Channel::name).join(", ");
             Err(Error::usage(format!(
-                "{kind:?} is not nas-ul, nas-dl, or lte-rrc.CHANNEL with one of {channels}"
+                "{kind:?} is not nas-ul, nas-dl, or lte-rrc.CHANNEL or nb-rrc.CHANNEL with one of {channels}"
             )))
         }
     }?;
     let text = if args.json { format!("{message:#}\n") } else { outline(&message, 0) };
     crate::print(&text).map(|()| ExitCode::SUCCESS)
+}
+
+fn rrc_channel(kind: &str) -> Option<(Rat, lte::Channel)> {
+    let (rat, channel) = match kind.split_once('.')? {
+        ("lte-rrc", channel) => (Rat::Lte, channel),
+        ("nb-rrc", channel) => (Rat::NbIot, channel),
+        _ => return None,
+    };
+    Some((rat, channel.parse().ok()?))
 }
 
 /// Takes hex as logs and Wireshark print it: with a `0x`, spaces or colons.

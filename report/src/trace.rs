@@ -5,7 +5,6 @@ use std::path::Path;
 
 use cellbench_engine::Case;
 use cellbench_network::{Entry, Record};
-use cellbench_rrc::lte;
 use cellbench_types::{AirTime, Direction};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -129,7 +128,8 @@ impl What {
         Some(match entry {
             Entry::Mac(_) => return None,
             Entry::Rrc { channel, name, bytes } => {
-                let fields = lte::describe(*channel, bytes).map_err(|error| error.to_string());
+                let fields = cellbench_rrc::describe(cellbench_types::Rat::Lte, *channel, bytes)
+                    .map_err(|error| error.to_string());
                 message(name, channel.name().starts_with("ul-"), Some(channel.name()), bytes, fields)
             }
             Entry::Nas { direction, name, bytes } => {

@@ -1,7 +1,10 @@
 //! RRC messages as plain Rust values, and their UPER encoding.
 
 mod asn1;
+mod codec;
 mod error;
 pub mod lte;
+pub mod nbiot;
 
+pub use codec::{describe, name_in};
 pub use error::Error;

@@ -14,6 +14,13 @@ pub use power::Dbm;
 pub use security::{AsSecurity, Eea, Eia, Key, Key128, Key256, UsimAlgorithm};
 pub use time::{AirTime, Tti};
 
+/// A radio access technology of E-UTRA.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rat {
+    Lte,
+    NbIot,
+}
+
 /// Who transmits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {
@@ -38,5 +45,9 @@ pub enum EstablishmentCause {
     MoData,
     DelayTolerantAccess,
     MoVoiceCall,
+    /// NB-IoT only.
+    MoExceptionData,
+    /// NB-IoT only.
+    MtEarlyData,
     Spare,
 }

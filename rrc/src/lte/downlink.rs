@@ -1,7 +1,7 @@
 //! What the network sends to one UE. A `transaction` is an `rrc-TransactionIdentifier`, 0 to 3.
 
 use cellbench_types::lte::{CommonConfig, DedicatedConfig};
-use cellbench_types::{Bandwidth, Earfcn, Eea, Eia, Pci, Rnti};
+use cellbench_types::{Bandwidth, Earfcn, Eea, Eia, Pci, Rnti, nbiot};
 
 use super::RatType;
 
@@ -11,8 +11,13 @@ pub enum DlCcch {
         transaction: u8,
         config: DedicatedConfig,
     },
+    SetupNb {
+        transaction: u8,
+        config: nbiot::DedicatedConfig,
+    },
     Reject {
-        wait_time_s: u8,
+        /// Up to 16, or 1800 in NB-IoT.
+        wait_time_s: u16,
     },
     ReestablishmentReject,
     /// A message whose body is not modelled, by its name. It cannot be encoded.
@@ -23,6 +28,7 @@ impl DlCcch {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Setup { .. } => "RRCConnectionSetup",
+            Self::SetupNb { .. } => "RRCConnectionSetup-NB",
             Self::Reject { .. } => "RRCConnectionReject",
             Self::ReestablishmentReject => "RRCConnectionReestablishmentReject",
             Self::Other(name) => name,
@@ -43,6 +49,7 @@ pub enum DlDcch {
     },
     CapabilityEnquiry {
         transaction: u8,
+        /// NB-IoT has no such list.
         rats: Vec<RatType>,
     },
     Reconfiguration(Reconfiguration),

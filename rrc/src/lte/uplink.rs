@@ -7,6 +7,8 @@ pub enum UlCcch {
     Request {
         identity: InitialUeIdentity,
         cause: EstablishmentCause,
+        /// NB-IoT only.
+        multi_tone: bool,
     },
     ReestablishmentRequest {
         c_rnti: Rnti,
@@ -59,6 +61,10 @@ pub enum UlDcch {
         transaction: u8,
         containers: Vec<CapabilityContainer>,
     },
+    CapabilityInformationNb {
+        transaction: u8,
+        capability: crate::nbiot::Capability,
+    },
     ReconfigurationComplete {
         transaction: u8,
     },
@@ -78,6 +84,7 @@ impl UlDcch {
             Self::SecurityModeComplete { .. } => "SecurityModeComplete",
             Self::SecurityModeFailure { .. } => "SecurityModeFailure",
             Self::CapabilityInformation { .. } => "UECapabilityInformation",
+            Self::CapabilityInformationNb { .. } => "UECapabilityInformation-NB",
             Self::ReconfigurationComplete { .. } => "RRCConnectionReconfigurationComplete",
             Self::ReestablishmentComplete { .. } => "RRCConnectionReestablishmentComplete",
             Self::MeasurementReport(_) => "MeasurementReport",
@@ -91,7 +98,11 @@ pub struct SetupComplete {
     pub transaction: u8,
     /// The place of the PLMN in SIB1's list, from 1.
     pub selected_plmn: u8,
+    /// Modelled for NB-IoT only.
+    pub s_tmsi: Option<STmsi>,
     pub registered_mme: Option<RegisteredMme>,
+    /// Modelled for NB-IoT only.
+    pub attach_without_pdn: bool,
     pub nas: Vec<u8>,
 }
 

@@ -59,7 +59,7 @@ impl Rrc {
             Some(s_tmsi) => InitialUeIdentity::STmsi(s_tmsi),
             None => InitialUeIdentity::Random(self.rng.u64(..1 << RANDOM_VALUE_BITS)),
         };
-        self.send_ccch(UlCcch::Request { identity, cause: attempt.request.cause });
+        self.send_ccch(UlCcch::Request { identity, cause: attempt.request.cause, multi_tone: false });
         self.timers.start(Timer::T300, self.now, sib2.timers.t300);
         self.link = Link::Requesting(attempt);
     }
@@ -109,6 +109,8 @@ impl Rrc {
                 mmegi: mme.mmegi,
                 mmec: mme.mmec,
             }),
+            s_tmsi: None,
+            attach_without_pdn: false,
             nas: request.initial_message.clone(),
         });
         self.link = Link::Connected(Box::new(Connection::new(cell.id, *c_rnti, sib2)));

@@ -35,7 +35,7 @@ enumerated! {
 }
 
 /// For labels such as `barred notBarred`.
-const YES_NO: [bool; 2] = [true, false];
+pub(crate) const YES_NO: [bool; 2] = [true, false];
 const DOMAINS: [CnDomain; 2] = [CnDomain::Ps, CnDomain::Cs];
 
 choice! {
@@ -361,19 +361,31 @@ impl Pcch {
 
 impl PagingRecord {
     fn new(record: &plain::PagingRecord) -> Result<Self> {
-        let identity = match record.identity {
-            PagingIdentity::STmsi(s_tmsi) => PagedIdentity::STmsi(STmsi::new(s_tmsi)),
-            PagingIdentity::Imsi(imsi) => PagedIdentity::Imsi(Digits(imsi.digits().to_vec())),
-        };
-        Ok(Self { identity: Extensible(Some(identity)), domain: Domain::among(&DOMAINS, record.domain)? })
+        Ok(Self {
+            identity: PagedIdentity::new(record.identity),
+            domain: Domain::among(&DOMAINS, record.domain)?,
+        })
+    }
+
+    fn read(&self) -> Option<plain::PagingRecord> {
+        let identity = self.identity.0.as_ref()?.read()?;
+        Some(plain::PagingRecord { identity, domain: self.domain.pick(&DOMAINS).ok()? })
+    }
+}
+
+impl PagedIdentity {
+    pub(crate) fn new(identity: PagingIdentity) -> Extensible<Self> {
+        Extensible(Some(match identity {
+            PagingIdentity::STmsi(s_tmsi) => Self::STmsi(STmsi::new(s_tmsi)),
+            PagingIdentity::Imsi(imsi) => Self::Imsi(Digits(imsi.digits().to_vec())),
+        }))
     }
 
     /// `None` if the identity is not one that a UE of the EPC can have.
-    fn read(&self) -> Option<plain::PagingRecord> {
-        let identity = match self.identity.0.as_ref()? {
-            PagedIdentity::STmsi(s_tmsi) => s_tmsi.read().into(),
-            PagedIdentity::Imsi(digits) => Imsi::from_digits(&digits.0)?.into(),
-        };
-        Some(plain::PagingRecord { identity, domain: self.domain.pick(&DOMAINS).ok()? })
+    pub(crate) fn read(&self) -> Option<PagingIdentity> {
+        match self {
+            Self::STmsi(s_tmsi) => Some(s_tmsi.read().into()),
+            Self::Imsi(digits) => Imsi::from_digits(&digits.0).map(Into::into),
+        }
     }
 }

@@ -34,7 +34,7 @@ enumerated! {
 }
 
 const NB_LOG2: [i8; 8] = [2, 1, 0, -1, -2, -3, -4, -5];
-const ALPHAS: [f32; 8] = [0.0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0];
+pub(crate) const ALPHAS: [f32; 8] = [0.0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0];
 const INTRA_SUBFRAME_HOPPING: [bool; 2] = [false, true];
 const NORMAL_PREFIX: CyclicPrefixLength = CyclicPrefixLength(0);
 

@@ -68,7 +68,7 @@ sequence! {
         extension "nonCriticalExtension"?: Skipped,
     }
     Reject {
-        wait_time "waitTime": U8<1, 16>,
+        wait_time "waitTime": U16<1, 16>,
         extension "nonCriticalExtension"?: Skipped,
     }
     ConnectionSetup {
@@ -154,7 +154,9 @@ impl DlCcch {
             plain::DlCcch::ReestablishmentReject => {
                 Wire::ReestablishmentReject(Critical(Some(Empty::default())))
             }
-            plain::DlCcch::Other(name) => return Err(not_modelled(name)),
+            plain::DlCcch::SetupNb { .. } | plain::DlCcch::Other(_) => {
+                return Err(not_modelled(message.name()));
+            }
         }))
     }
 

@@ -5,14 +5,14 @@ use cellbench_types as plain;
 use crate::asn1::*;
 use crate::lte;
 
-pub(super) type PhysCellId = U16<0, 503>;
-pub(super) type CRnti = Bits<u16, 16>;
-pub(super) type CellIdentity = Bits<u32, 28>;
-pub(super) type TrackingAreaCode = Bits<u16, 16>;
-pub(super) type Arfcn = Int<u32, 0, 65535>;
-pub(super) type FreqBandIndicator = U8<1, 64>;
-pub(super) type PMax = I8<-30, 33>;
-pub(super) type QRxLevMin = Int<i16, -70, -22>;
+pub(crate) type PhysCellId = U16<0, 503>;
+pub(crate) type CRnti = Bits<u16, 16>;
+pub(crate) type CellIdentity = Bits<u32, 28>;
+pub(crate) type TrackingAreaCode = Bits<u16, 16>;
+pub(crate) type Arfcn = Int<u32, 0, 65535>;
+pub(crate) type FreqBandIndicator = U8<1, 64>;
+pub(crate) type PMax = I8<-30, 33>;
+pub(crate) type QRxLevMin = Int<i16, -70, -22>;
 
 enumerated! {
     True = "true";
@@ -58,7 +58,7 @@ choice! {
 }
 
 impl True {
-    pub(super) fn when(flag: bool) -> Option<Self> {
+    pub(crate) fn when(flag: bool) -> Option<Self> {
         flag.then_some(Self(0))
     }
 }
@@ -69,22 +69,22 @@ impl RatType {
         [Eutra, Utra, GeranCs, GeranPs, Cdma2000, Nr, EutraNr, Spare]
     };
 
-    pub(super) fn new(rat: lte::RatType) -> Result<Self> {
+    pub(crate) fn new(rat: lte::RatType) -> Result<Self> {
         Self::among(&Self::TABLE, rat)
     }
 
-    pub(super) fn read(self) -> lte::RatType {
+    pub(crate) fn read(self) -> lte::RatType {
         self.pick(&Self::TABLE).unwrap_or(lte::RatType::Spare)
     }
 }
 
 impl PlmnIdentity {
-    pub(super) fn new(plmn: plain::Plmn) -> Self {
+    pub(crate) fn new(plmn: plain::Plmn) -> Self {
         Self { mcc: Some(Digits(plmn.mcc().to_vec())), mnc: Digits(plmn.mnc().to_vec()) }
     }
 
     /// In a list, the MCC may be left out if it is that of the `previous` entry.
-    pub(super) fn read(&self, previous: Option<plain::Plmn>) -> Result<plain::Plmn> {
+    pub(crate) fn read(&self, previous: Option<plain::Plmn>) -> Result<plain::Plmn> {
         let mcc = self.mcc.as_ref().map(|mcc| &mcc.0[..]).or(previous.as_ref().map(plain::Plmn::mcc));
         mcc.and_then(|mcc| plain::Plmn::from_digits(mcc, &self.mnc.0))
             .ok_or_else(|| crate::Error::Unsupported("a PLMN identity without an MCC".into()))
@@ -92,21 +92,21 @@ impl PlmnIdentity {
 }
 
 impl STmsi {
-    pub(super) fn new(s_tmsi: plain::STmsi) -> Self {
+    pub(crate) fn new(s_tmsi: plain::STmsi) -> Self {
         Self { mmec: Bits(s_tmsi.mmec), m_tmsi: Bits(s_tmsi.m_tmsi) }
     }
 
-    pub(super) fn read(&self) -> plain::STmsi {
+    pub(crate) fn read(&self) -> plain::STmsi {
         plain::STmsi { mmec: self.mmec.0, m_tmsi: self.m_tmsi.0 }
     }
 }
 
 impl InformationTransfer {
-    pub(super) fn new(nas: &[u8]) -> Self {
+    pub(crate) fn new(nas: &[u8]) -> Self {
         Self { info: DedicatedInfo::Nas(Octets(nas.to_vec())), extension: None }
     }
 
-    pub(super) fn into_nas(self) -> Option<Vec<u8>> {
+    pub(crate) fn into_nas(self) -> Option<Vec<u8>> {
         match self.info {
             DedicatedInfo::Nas(nas) => Some(nas.0),
             _ => None,

@@ -2,17 +2,17 @@
 //!
 //! They have the fields of Release 8. What later releases add is stepped over or [`Skipped`].
 
-mod bearers;
-pub(super) mod broadcast;
-pub(super) mod capability;
-mod common;
+pub(crate) mod bearers;
+pub(crate) mod broadcast;
+pub(crate) mod capability;
+pub(crate) mod common;
 mod dedicated;
-pub(super) mod downlink;
-mod elements;
+pub(crate) mod downlink;
+pub(crate) mod elements;
 mod measurement;
 mod physical;
-mod reselection;
-pub(super) mod uplink;
+pub(crate) mod reselection;
+pub(crate) mod uplink;
 
 use crate::Error;
 use crate::asn1::*;
@@ -23,7 +23,7 @@ fn required<T>(field: Option<T>, name: &str) -> Result<T> {
 }
 
 /// For fields in steps of 2 dB.
-fn half<T: Into<i16> + TryFrom<i16>>(db: T) -> Result<T> {
+pub(crate) fn half<T: Into<i16> + TryFrom<i16>>(db: T) -> Result<T> {
     let db = db.into();
     let steps = T::try_from(db / 2).ok().filter(|_| db % 2 == 0);
     steps.ok_or_else(|| Error::Unencodable(format!("{db} dB is not a multiple of 2 dB")))
@@ -34,11 +34,11 @@ fn not_modelled(name: &str) -> Error {
 }
 
 /// The name of the message that a logical channel's CHOICE holds.
-pub(super) fn message_name(message: &impl Describe) -> Result<&'static str> {
+pub(crate) fn message_name(message: &impl Describe) -> Result<&'static str> {
     message.alternative().filter(|name| !name.starts_with("spare")).ok_or_else(unknown_message)
 }
 
-fn unknown_message() -> Error {
+pub(crate) fn unknown_message() -> Error {
     Error::Unsupported("a message type that Release 18 does not define".into())
 }
 

@@ -9,7 +9,7 @@ use super::half;
 use crate::asn1::*;
 use crate::lte as plain;
 
-type Threshold = U8<0, 31>;
+pub(crate) type Threshold = U8<0, 31>;
 type Priority = U8<0, 7>;
 type TReselection = U8<0, 7>;
 
@@ -113,7 +113,7 @@ sequence! {
     }
 }
 
-fn threshold(db: u8) -> Result<Threshold> {
+pub(crate) fn threshold(db: u8) -> Result<Threshold> {
     half(db).map(Int)
 }
 
@@ -153,7 +153,7 @@ impl Sib3 {
 }
 
 impl PciRange {
-    fn list(cells: &plain::NeighbourCells) -> Result<Option<List<Self, 1, 16>>> {
+    pub(crate) fn list(cells: &plain::NeighbourCells) -> Result<Option<List<Self, 1, 16>>> {
         cells.excluded.iter().map(Self::new).collect::<Result<_>>().map(List::unless_empty)
     }
 
@@ -170,7 +170,7 @@ impl PciRange {
 }
 
 /// The two lists of cell offsets differ only in an extension marker, so `entry` makes an item.
-fn offset_list<T>(
+pub(crate) fn offset_list<T>(
     cells: &plain::NeighbourCells,
     entry: fn(PhysCellId, QOffset) -> T,
 ) -> Result<Option<List<T, 1, 16>>> {
@@ -178,7 +178,7 @@ fn offset_list<T>(
     entries.collect::<Result<_>>().map(List::unless_empty)
 }
 
-fn read_cells(
+pub(crate) fn read_cells(
     offsets: impl Iterator<Item = (PhysCellId, QOffset)>,
     excluded: &Option<List<PciRange, 1, 16>>,
 ) -> Result<plain::NeighbourCells> {

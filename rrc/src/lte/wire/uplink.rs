@@ -164,21 +164,15 @@ sequence! {
 impl UlCcch {
     pub(crate) fn new(message: &plain::UlCcch) -> Result<Self> {
         Ok(Self::First(match *message {
-            plain::UlCcch::Request { identity, cause } => {
-                let identity = match identity {
-                    plain::InitialUeIdentity::STmsi(s_tmsi) => InitialIdentity::STmsi(STmsi::new(s_tmsi)),
-                    plain::InitialUeIdentity::Random(value) => InitialIdentity::Random(Bits(value)),
-                };
+            plain::UlCcch::Request { multi_tone: true, .. } => return Err(not_modelled("multiToneSupport")),
+            plain::UlCcch::Request { identity, cause, .. } => {
+                let identity = InitialIdentity::new(identity);
                 let cause = Enumerated::among(&ESTABLISHMENT_CAUSES, cause)?;
                 UlCcchMessage::Request(Critical(Some(Request { identity, cause, spare: Bits(0) })))
             }
             plain::UlCcch::ReestablishmentRequest { c_rnti, pci, short_mac_i, cause } => {
                 UlCcchMessage::Reestablishment(Critical(Some(ReestablishmentRequest {
-                    identity: ReestablishmentIdentity {
-                        c_rnti: Bits(c_rnti.0),
-                        pci: Int(pci.0),
-                        short_mac_i: Bits(short_mac_i),
-                    },
+                    identity: ReestablishmentIdentity::new(c_rnti, pci, short_mac_i),
                     cause: Enumerated::among(&REESTABLISHMENT_CAUSES, cause)?,
                     spare: Bits(0),
                 })))
@@ -191,11 +185,9 @@ impl UlCcch {
         let name = message_name(&self)?;
         Ok(match self.first() {
             Some(UlCcchMessage::Request(Critical(Some(request)))) => plain::UlCcch::Request {
-                identity: match request.identity {
-                    InitialIdentity::STmsi(s_tmsi) => plain::InitialUeIdentity::STmsi(s_tmsi.read()),
-                    InitialIdentity::Random(value) => plain::InitialUeIdentity::Random(value.0),
-                },
+                identity: request.identity.read(),
                 cause: request.cause.pick(&ESTABLISHMENT_CAUSES)?,
+                multi_tone: false,
             },
             Some(UlCcchMessage::Reestablishment(Critical(Some(request)))) => {
                 plain::UlCcch::ReestablishmentRequest {
@@ -215,6 +207,9 @@ impl UlDcch {
         use {UlDcchMessage as Wire, plain::UlDcch as Plain};
         let empty = |transaction: &u8| Transaction::new(*transaction, Empty::default());
         Ok(Self::First(match message {
+            Plain::SetupComplete(message) if message.s_tmsi.is_some() || message.attach_without_pdn => {
+                return Err(not_modelled("RRCConnectionSetupComplete-v1320-IEs"));
+            }
             Plain::SetupComplete(message) => {
                 Wire::SetupComplete(Transaction::new(message.transaction, SetupComplete::new(message)))
             }
@@ -236,7 +231,9 @@ impl UlDcch {
                 let results = MeasResults::new(report);
                 Wire::Measurement(Critical(Some(MeasurementReport { results, extension: None })))
             }
-            Plain::Other(name) => return Err(not_modelled(name)),
+            Plain::CapabilityInformationNb { .. } | Plain::Other(_) => {
+                return Err(not_modelled(message.name()));
+            }
         }))
     }
 
@@ -274,27 +271,54 @@ impl SetupComplete {
     fn new(message: &plain::SetupComplete) -> Self {
         Self {
             selected_plmn: Int(message.selected_plmn),
-            registered_mme: message.registered_mme.map(|mme| RegisteredMme {
-                plmn: mme.plmn.map(PlmnIdentity::new),
-                mmegi: Bits(mme.mmegi),
-                mmec: Bits(mme.mmec),
-            }),
+            registered_mme: message.registered_mme.map(RegisteredMme::new),
             nas: Octets(message.nas.clone()),
             extension: None,
         }
     }
 
     fn read(self, transaction: u8) -> Result<plain::SetupComplete> {
-        let registered_mme = self.registered_mme.map(|mme| {
-            let plmn = mme.plmn.map(|plmn| plmn.read(None)).transpose();
-            plmn.map(|plmn| plain::RegisteredMme { plmn, mmegi: mme.mmegi.0, mmec: mme.mmec.0 })
-        });
         Ok(plain::SetupComplete {
             transaction,
             selected_plmn: self.selected_plmn.0,
-            registered_mme: registered_mme.transpose()?,
+            s_tmsi: None,
+            registered_mme: self.registered_mme.map(RegisteredMme::read).transpose()?,
+            attach_without_pdn: false,
             nas: self.nas.0,
         })
+    }
+}
+
+impl InitialIdentity {
+    pub(crate) fn new(identity: plain::InitialUeIdentity) -> Self {
+        match identity {
+            plain::InitialUeIdentity::STmsi(s_tmsi) => Self::STmsi(STmsi::new(s_tmsi)),
+            plain::InitialUeIdentity::Random(value) => Self::Random(Bits(value)),
+        }
+    }
+
+    pub(crate) fn read(&self) -> plain::InitialUeIdentity {
+        match self {
+            Self::STmsi(s_tmsi) => plain::InitialUeIdentity::STmsi(s_tmsi.read()),
+            Self::Random(value) => plain::InitialUeIdentity::Random(value.0),
+        }
+    }
+}
+
+impl ReestablishmentIdentity {
+    pub(crate) fn new(c_rnti: Rnti, pci: Pci, short_mac_i: u16) -> Self {
+        Self { c_rnti: Bits(c_rnti.0), pci: Int(pci.0), short_mac_i: Bits(short_mac_i) }
+    }
+}
+
+impl RegisteredMme {
+    pub(crate) fn new(mme: plain::RegisteredMme) -> Self {
+        Self { plmn: mme.plmn.map(PlmnIdentity::new), mmegi: Bits(mme.mmegi), mmec: Bits(mme.mmec) }
+    }
+
+    pub(crate) fn read(self) -> Result<plain::RegisteredMme> {
+        let plmn = self.plmn.map(|plmn| plmn.read(None)).transpose()?;
+        Ok(plain::RegisteredMme { plmn, mmegi: self.mmegi.0, mmec: self.mmec.0 })
     }
 }
 

@@ -156,11 +156,11 @@ impl Draw {
         }
     }
 
-    fn q_rx_lev_min(&mut self) -> i16 {
+    pub(super) fn q_rx_lev_min(&mut self) -> i16 {
         2 * self.int::<i16>("q-RxLevMin", -70..=-22)
     }
 
-    fn threshold(&mut self, name: &'static str) -> u8 {
+    pub(super) fn threshold(&mut self, name: &'static str) -> u8 {
         2 * self.int::<u8>(name, 0..=31)
     }
 
@@ -176,7 +176,7 @@ impl Draw {
         }
     }
 
-    fn neighbours(&mut self) -> NeighbourCells {
+    pub(super) fn neighbours(&mut self) -> NeighbourCells {
         NeighbourCells {
             offsets: self.list(0..=3, |draw| (draw.pci(), draw.step("q-OffsetCell", "dB", &[-24, -1, 0, 8]))),
             excluded: self.list(0..=3, |draw| {

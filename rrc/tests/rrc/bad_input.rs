@@ -1,8 +1,9 @@
 //! Nothing causes a panic, and errors say what is wrong.
 
+use cellbench_rrc::describe;
 use cellbench_rrc::lte::*;
-use cellbench_types::Bandwidth;
 use cellbench_types::lte::CommonConfig;
+use cellbench_types::{Bandwidth, Rat};
 
 use crate::{plain_name, random};
 
@@ -20,8 +21,8 @@ fn mutated_messages_never_panic() {
                 2 => bytes[at..].fill(0xff),
                 _ => bytes[at] ^= 1 << rng.u8(..8),
             }
-            let name = plain_name(sample.channel, &bytes);
-            match describe(sample.channel, &bytes) {
+            let name = plain_name(sample.rat, sample.channel, &bytes);
+            match describe(sample.rat, sample.channel, &bytes) {
                 Ok(json) => {
                     assert!(name.is_err() || json["message"] == name.unwrap());
                     accepted += 1;
@@ -58,4 +59,6 @@ fn encoding_errors_name_the_value() {
     assert!(error(|sib| sib.common.power.delta_preamble_msg3_db = 3).contains("3 dB is not a multiple"));
     assert!(BcchDlSch::SystemInformation(Vec::new()).to_uper().is_err());
     assert!(UlDcch::Other("ProximityIndication").to_uper().is_err());
+    let command = DlDcch::Reconfiguration(Reconfiguration::default());
+    assert!(command.encode(Rat::NbIot).unwrap_err().to_string().contains("not modelled for NB-IoT"));
 }

@@ -1,8 +1,8 @@
-"""pycrate's view of LTE RRC messages, in the JSON form that `describe` gives.
+"""pycrate's view of LTE and NB-IoT RRC messages, in the JSON form that `describe` gives.
 
 Reads one request a line and writes one JSON answer a line:
-  random CHANNEL modelled|full SEED  ->  {"hex", "value"} of a random message
-  decode CHANNEL HEX                 ->  {"hex", "value"}, where "hex" is encoded again
+  random TYPE modelled|full SEED  ->  {"hex", "value"} of a random message
+  decode TYPE HEX                 ->  {"hex", "value"}, where "hex" is encoded again
 """
 
 import json
@@ -11,6 +11,7 @@ import re
 import sys
 
 from pycrate_asn1dir.RRCLTE import EUTRA_RRC_Definitions as RRC
+from pycrate_asn1dir.RRCLTE import NBIOT_RRC_Definitions as RRC_NB
 from pycrate_asn1rt.asnobj import ASN1Obj
 
 ASN1Obj._SILENT = True
@@ -21,7 +22,9 @@ NOT_MODELLED = re.compile(
     r"|(measObject|quantityConfig)(UTRA|GERAN|CDMA2000)|reportConfigInterRAT|periodical|eventA[1245]"
     r"|measGapConfig|preRegistrationInfoHRPD|speedStatePars|(c|excludedC)ellsToAddModList"
     r"|redirectedCarrierInfo|idleModeMobilityControlInfo|measResult(ListUTRA|ListGERAN|sCDMA2000)"
-    r"|(csfb|counterCheck|handoverFrom|mobilityFrom|ulHandover|ueInformation).*|.*-r1\d"
+    r"|(csfb|counterCheck|handoverFrom|mobilityFrom|ulHandover|ueInformation).*|.*-r1[0124-9]"
+    r"|(rrcConnection(Resume|Reconfiguration-|Reestablishment-)|drb-|drx-Config-|sib1[46]|rlf-|carrierConfig).*r13"
+    r"|later|dummy"
     r"|proximityIndication-r9"
 )
 READS_ITS_EXTENSION = ("SystemInformationBlockType1", "SystemInformationBlockType1-v890-IEs")
@@ -45,6 +48,8 @@ class Generator:
         left_out = [name for name in optional if NOT_MODELLED.fullmatch(name)]
         if type_name(asn) not in READS_ITS_EXTENSION:
             left_out.append("nonCriticalExtension")
+            if "nonCriticalExtension" in asn._root:
+                left_out.append("lateNonCriticalExtension")
         return [name for name in asn._root if name not in left_out]
 
     def size(self, asn, spread):
@@ -57,7 +62,7 @@ class Generator:
         chance = 0.6 if depth < 12 or not self.full else 0.15
         names = self.names(asn)
         chosen = {name for name in names if name in asn._root_mand or self.rng.random() < chance}
-        for group in (asn._ext_group.values() if asn._ext else []):
+        for group in asn._ext_group.values() if asn._ext else []:
             if chosen.intersection(group):
                 chosen.update(name for name in group if not asn._cont[name]._opt)
         if type_name(asn) == "PLMN-Identity" and asn._parent._name == "RegisteredMME":
@@ -141,9 +146,9 @@ def render_message(pdu, value):
     return {"message": re.sub(r"-r\d+$", "", name), **render(asn, value)}
 
 
-def answer(verb, channel, *arguments):
-    is_message = channel != "UE-EUTRA-Capability"
-    pdu = getattr(RRC, (channel.upper() + "-Message" if is_message else channel).replace("-", "_"))
+def answer(verb, name, *arguments):
+    is_message = "-Message" in name
+    pdu = getattr(RRC_NB if name.endswith("-NB") else RRC, name.replace("-", "_"))
     if verb == "random":
         value = Generator(int(arguments[1]), arguments[0] == "full").value(pdu)
     else:

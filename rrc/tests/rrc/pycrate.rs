@@ -3,7 +3,9 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+use cellbench_rrc::describe;
 use cellbench_rrc::lte::*;
+use cellbench_types::Rat;
 use serde_json::{Value, json};
 
 use crate::{fields, plain_name, random, workspace};
@@ -23,7 +25,7 @@ fn ask(requests: &str) -> Option<Vec<Answer>> {
     let python = std::env::var_os("CELLBENCH_PYTHON").unwrap_or(workspace().join(".venv/bin/python").into());
     let probe = Command::new(&python).args(["-c", "import pycrate_asn1dir"]).output().ok()?;
     probe.status.success().then_some(())?;
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/lte/oracle.py");
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/rrc/oracle.py");
     let mut child =
         Command::new(python).arg(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(requests.as_bytes()).unwrap();
@@ -36,9 +38,15 @@ fn ask(requests: &str) -> Option<Vec<Answer>> {
     Some(answers.collect())
 }
 
+/// The ASN.1 type of a channel's messages.
+fn pdu(rat: Rat, channel: Channel) -> String {
+    format!("{}-Message{}", channel.name().to_uppercase(), if rat == Rat::NbIot { "-NB" } else { "" })
+}
+
 /// Our description, and whether it is complete.
-fn described(channel: Channel, bytes: &[u8]) -> (Value, bool) {
-    let mut json = describe(channel, bytes).unwrap_or_else(|error| panic!("{}: {error}", hex::encode(bytes)));
+fn described(rat: Rat, channel: Channel, bytes: &[u8]) -> (Value, bool) {
+    let mut json =
+        describe(rat, channel, bytes).unwrap_or_else(|error| panic!("{}: {error}", hex::encode(bytes)));
     let complete = json.as_object_mut().unwrap().remove("fully_decoded") == Some(true.into());
     (json, complete)
 }
@@ -60,28 +68,29 @@ fn agrees(ours: &Value, theirs: &Value) -> bool {
 }
 
 /// Every wire type: we read pycrate's values, and `fully_decoded` says that we write the same bits.
-fn modelled_message(channel: Channel, seed: u64) -> Check {
-    let check = move |theirs: Answer| assert_eq!(described(channel, &theirs.bytes), (theirs.value, true));
-    (format!("random {} modelled {seed}", channel.name()), Box::new(check))
+fn modelled_message(rat: Rat, channel: Channel, seed: u64) -> Check {
+    let check =
+        move |theirs: Answer| assert_eq!(described(rat, channel, &theirs.bytes), (theirs.value, true));
+    (format!("random {} modelled {seed}", pdu(rat, channel)), Box::new(check))
 }
 
-fn release_18_message(channel: Channel, seed: u64) -> Check {
+fn release_18_message(rat: Rat, channel: Channel, seed: u64) -> Check {
     let check = move |theirs: Answer| {
         if theirs.value.is_null() {
-            return assert!(describe(channel, &theirs.bytes).is_err());
+            return assert!(describe(rat, channel, &theirs.bytes).is_err());
         }
-        let (ours, _) = described(channel, &theirs.bytes);
+        let (ours, _) = described(rat, channel, &theirs.bytes);
         assert!(agrees(&ours, &theirs.value), "{ours}\n{}", theirs.value);
         if matches!(channel, Channel::UlCcch | Channel::UlDcch) {
-            assert_eq!(plain_name(channel, &theirs.bytes).unwrap(), theirs.value["message"]);
+            assert_eq!(plain_name(rat, channel, &theirs.bytes).unwrap(), theirs.value["message"]);
         }
     };
-    (format!("random {} full {seed}", channel.name()), Box::new(check))
+    (format!("random {} full {seed}", pdu(rat, channel)), Box::new(check))
 }
 
 /// Every plain type: pycrate finds each value that went in under the right name.
 fn our_message(sample: random::Sample) -> Check {
-    let request = format!("decode {} {}", sample.channel.name(), hex::encode(&sample.bytes));
+    let request = format!("decode {} {}", pdu(sample.rat, sample.channel), hex::encode(&sample.bytes));
     let check = move |theirs: Answer| {
         assert_eq!(theirs.bytes, sample.bytes);
         let mut found = fields(&theirs.value);
@@ -89,7 +98,7 @@ fn our_message(sample: random::Sample) -> Check {
             let place = found.iter().position(|field| field.0 == *name && is_value(field.1, value));
             found.remove(place.unwrap_or_else(|| panic!("{name} should be {value} in {}", theirs.value)));
         }
-        assert_eq!(described(sample.channel, &sample.bytes), (theirs.value, true));
+        assert_eq!(described(sample.rat, sample.channel, &sample.bytes), (theirs.value, true));
     };
     (request, Box::new(check))
 }
@@ -122,13 +131,15 @@ fn capability(release: u8) -> Check {
 #[test]
 fn pycrate_agrees_in_both_directions() {
     let mut checks: Vec<Check> = (8..=18).map(capability).collect();
-    for channel in Channel::ALL {
+    for (rat, channel) in
+        Channel::ALL.into_iter().flat_map(|channel| [(Rat::Lte, channel), (Rat::NbIot, channel)])
+    {
         let count =
             if matches!(channel, Channel::BcchDlSch | Channel::DlDcch | Channel::UlDcch) { 300 } else { 80 };
-        checks.extend((0..count).map(|seed| modelled_message(channel, seed)));
+        checks.extend((0..count).map(|seed| modelled_message(rat, channel, seed)));
         checks.extend(
             (0..if channel == Channel::UlDcch { 600 } else { 60 })
-                .map(|seed| release_18_message(channel, seed)),
+                .map(|seed| release_18_message(rat, channel, seed)),
         );
     }
     checks.extend((0..120).flat_map(random::samples).map(our_message));

@@ -41,8 +41,6 @@ impl Draw {
     pub(super) fn ul_ccch(&mut self) -> UlCcch {
         if self.rng.bool() {
             use EstablishmentCause::*;
-            let random =
-                |draw: &mut Self| InitialUeIdentity::Random(draw.int("randomValue", 0..=0xff_ffff_ffff));
             let causes = [
                 ("emergency", Emergency),
                 ("mt-Access", MtAccess),
@@ -50,18 +48,28 @@ impl Draw {
                 ("mo-Data", MoData),
             ];
             UlCcch::Request {
-                identity: self.maybe(random).unwrap_or_else(|| InitialUeIdentity::STmsi(self.s_tmsi())),
+                identity: self.initial_identity(),
+                multi_tone: false,
                 cause: self.label("establishmentCause", &causes),
             }
         } else {
             use ReestablishmentCause::*;
             let causes = [("handoverFailure", HandoverFailure), ("otherFailure", OtherFailure)];
-            UlCcch::ReestablishmentRequest {
-                c_rnti: Rnti(self.int("c-RNTI", 0..=0xffff)),
-                pci: self.pci(),
-                short_mac_i: self.int("shortMAC-I", 0..=0xffff),
-                cause: self.label("reestablishmentCause", &causes),
-            }
+            self.reestablishment_request(&causes)
+        }
+    }
+
+    pub(super) fn initial_identity(&mut self) -> InitialUeIdentity {
+        let random = |draw: &mut Self| InitialUeIdentity::Random(draw.int("randomValue", 0..=0xff_ffff_ffff));
+        self.maybe(random).unwrap_or_else(|| InitialUeIdentity::STmsi(self.s_tmsi()))
+    }
+
+    pub(super) fn reestablishment_request(&mut self, causes: &[(&str, ReestablishmentCause)]) -> UlCcch {
+        UlCcch::ReestablishmentRequest {
+            c_rnti: Rnti(self.int("c-RNTI", 0..=0xffff)),
+            pci: self.pci(),
+            short_mac_i: self.int("shortMAC-I", 0..=0xffff),
+            cause: self.label("reestablishmentCause", causes),
         }
     }
 
@@ -77,16 +85,22 @@ impl Draw {
                 containers: self.list(0..=3, |draw| draw.container(30)),
             },
             6 => UlDcch::MeasurementReport(self.report()),
-            _ => UlDcch::SetupComplete(SetupComplete {
-                transaction: self.transaction(),
-                selected_plmn: self.int("selectedPLMN-Identity", 1..=6),
-                registered_mme: self.maybe(|draw| RegisteredMme {
-                    plmn: draw.maybe(Self::plmn),
-                    mmegi: draw.int("mmegi", 0..=0xffff),
-                    mmec: draw.int("mmec", 0..=255),
-                }),
-                nas: self.nas("dedicatedInfoNAS"),
+            _ => UlDcch::SetupComplete(self.setup_complete()),
+        }
+    }
+
+    pub(super) fn setup_complete(&mut self) -> SetupComplete {
+        SetupComplete {
+            transaction: self.transaction(),
+            selected_plmn: self.int("selectedPLMN-Identity", 1..=6),
+            registered_mme: self.maybe(|draw| RegisteredMme {
+                plmn: draw.maybe(Self::plmn),
+                mmegi: draw.int("mmegi", 0..=0xffff),
+                mmec: draw.int("mmec", 0..=255),
             }),
+            nas: self.nas("dedicatedInfoNAS"),
+            s_tmsi: None,
+            attach_without_pdn: false,
         }
     }
 

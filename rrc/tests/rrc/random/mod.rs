@@ -2,6 +2,7 @@
 
 mod broadcast;
 mod dedicated;
+mod nbiot;
 
 use std::ops::RangeInclusive;
 
@@ -11,6 +12,7 @@ use cellbench_types::*;
 use serde_json::Value;
 
 pub(crate) struct Sample {
+    pub(crate) rat: Rat,
     pub(crate) channel: Channel,
     pub(crate) bytes: Vec<u8>,
     pub(crate) facts: Vec<(&'static str, Value)>,
@@ -18,32 +20,40 @@ pub(crate) struct Sample {
 
 /// Encodes a message, which must decode to itself.
 macro_rules! sample {
-    ($draw:ident, $channel:ident, $message:expr) => {{
-        let message = $message;
-        let bytes = message.to_uper().unwrap();
-        assert_eq!($channel::from_uper(&bytes).unwrap(), message);
-        $draw.note("message", message.name());
-        Sample { channel: Channel::$channel, bytes, facts: std::mem::take(&mut $draw.facts) }
+    ($draw:ident, $rat:ident, $channel:ident, $message:expr) => {{
+        let (rat, message) = (Rat::$rat, $message);
+        let bytes = message.encode(rat).unwrap();
+        assert_eq!($channel::decode(rat, &bytes).unwrap(), message);
+        $draw.finish(rat, Channel::$channel, message.name_in(rat), bytes)
     }};
 }
 
-/// One message for each channel that has a plain type.
-pub(crate) fn samples(seed: u64) -> [Sample; 6] {
+/// One message for each channel that has a plain type, in each technology.
+pub(crate) fn samples(seed: u64) -> [Sample; 12] {
     let mut draw = Draw::new(seed);
+    let broadcast = draw.broadcast();
+    let bytes = broadcast.to_uper().unwrap();
+    assert_eq!(BcchDlSch::from_uper(&bytes).unwrap(), broadcast);
     [
-        sample!(draw, BcchDlSch, draw.broadcast()),
-        sample!(draw, Pcch, draw.paging()),
-        sample!(draw, DlCcch, draw.dl_ccch()),
-        sample!(draw, DlDcch, draw.dl_dcch()),
-        sample!(draw, UlCcch, draw.ul_ccch()),
-        sample!(draw, UlDcch, draw.ul_dcch()),
+        draw.finish(Rat::Lte, Channel::BcchDlSch, broadcast.name(), bytes),
+        sample!(draw, Lte, Pcch, draw.paging()),
+        sample!(draw, Lte, DlCcch, draw.dl_ccch()),
+        sample!(draw, Lte, DlDcch, draw.dl_dcch()),
+        sample!(draw, Lte, UlCcch, draw.ul_ccch()),
+        sample!(draw, Lte, UlDcch, draw.ul_dcch()),
+        draw.nb_broadcast(),
+        sample!(draw, NbIot, Pcch, draw.nb_paging()),
+        sample!(draw, NbIot, DlCcch, draw.nb_dl_ccch()),
+        sample!(draw, NbIot, DlDcch, draw.nb_dl_dcch()),
+        sample!(draw, NbIot, UlCcch, draw.nb_ul_ccch()),
+        sample!(draw, NbIot, UlDcch, draw.nb_ul_dcch()),
     ]
 }
 
 pub(crate) fn long_capability(length: usize) -> Sample {
     let mut draw = Draw::new(length as u64);
     let containers = vec![draw.container(length), draw.container(5)];
-    sample!(draw, UlDcch, UlDcch::CapabilityInformation { transaction: 1, containers })
+    sample!(draw, Lte, UlDcch, UlDcch::CapabilityInformation { transaction: 1, containers })
 }
 
 struct Draw {
@@ -54,6 +64,12 @@ struct Draw {
 impl Draw {
     fn new(seed: u64) -> Self {
         Self { rng: fastrand::Rng::with_seed(seed), facts: Vec::new() }
+    }
+
+    /// The message that the facts so far are about.
+    fn finish(&mut self, rat: Rat, channel: Channel, name: &str, bytes: Vec<u8>) -> Sample {
+        self.note("message", name);
+        Sample { rat, channel, bytes, facts: std::mem::take(&mut self.facts) }
     }
 
     fn note(&mut self, name: &'static str, value: impl Into<Value>) {
