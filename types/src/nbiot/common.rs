@@ -146,7 +146,8 @@ impl CoverageLevel {
                 subcarriers: 12,
                 repetitions,
             },
-            msg3_range_start_thirds: 2,
+            // From 32 repetitions on, Msg3 has one tone.
+            msg3_range_start_thirds: if repetitions < 32 { 2 } else { 3 },
             max_preamble_attempts: 3,
             search_space: SearchSpaceConfig {
                 max_repetitions: r_max,
@@ -173,7 +174,7 @@ impl Default for CommonConfig {
             pcch: PcchConfig { default_paging_cycle: 128, nb_log2: 0, npdcch_repetitions: 8 },
             nprach_format: NprachFormat::Format1,
             levels: vec![
-                CoverageLevel::new(320, 8, 2, 4, 8),
+                CoverageLevel::new(320, 8, 2, 4, 16),
                 CoverageLevel::new(1280, 32, 8, 16, 4),
                 CoverageLevel::new(2560, 1024, 32, 64, 2),
             ],

@@ -1,3 +1,4 @@
 //! The MAC of NB-IoT, for both ends.
 
+pub mod enb;
 pub mod ue;

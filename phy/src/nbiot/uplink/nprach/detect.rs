@@ -30,7 +30,7 @@ const UNEXPLAINED: f32 = 0.25;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NprachDetection {
     pub occasion: NprachOccasion,
-    /// n_init, which is also the preamble identifier.
+    /// n_init, counted from the start of the level's resource.
     pub subcarrier: u8,
     /// From 16 µs early to 250 µs late.
     pub delay_us: f32,
