@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::{decode, report, run, serve};
+use crate::{calibrate, decode, report, run, selftest, serve};
 
 /// A pre-conformance test bench for cellular devices.
 #[derive(Parser)]
@@ -34,8 +34,12 @@ pub(crate) enum Command {
     /// Write the man pages and shell completions under this folder, such as /usr/share
     #[command(hide = true)]
     Manual { share: std::path::PathBuf },
+    /// Show that each check can fail, and that conforming UEs of many habits pass
+    Selftest(selftest::SelftestArgs),
     /// Be an ordinary network that lets the device attach
     Serve(serve::ServeArgs),
+    /// Measure a real radio's delay or power
+    Calibrate(calibrate::CalibrateArgs),
     /// Decode one NAS or RRC message
     Decode(decode::DecodeArgs),
     /// Measure the physical layer's speed on this machine

@@ -5,6 +5,7 @@
 
 #![warn(missing_docs)]
 
+mod calibrate;
 mod campaign;
 mod campaign_folder;
 mod campaign_ledger;
@@ -17,6 +18,7 @@ mod manual;
 mod progress;
 mod report;
 mod run;
+mod selftest;
 mod serve;
 mod setup;
 mod speed;
@@ -48,7 +50,9 @@ pub fn main(cases: impl IntoIterator<Item = lab::Case>) -> ExitCode {
         Command::Run(args) => run::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Manual { share } => manual::write(&share).map(|()| ExitCode::SUCCESS).map_err(Error::from),
+        Command::Selftest(args) => selftest::run(&args),
         Command::Serve(args) => serve::run(&args),
+        Command::Calibrate(args) => calibrate::run(&args),
         Command::Decode(args) => decode::run(&args),
         Command::Speed { json } => speed::run(json).map(|()| ExitCode::SUCCESS).map_err(Error::from),
     });

@@ -3,8 +3,10 @@
 use std::process::ExitCode;
 use std::time::Duration;
 
-use cellbench_config::{CellName, CellSpec, Level};
+use cellbench_config::{CellName, CellSpec, Frequency, Level};
 use cellbench_engine::{AttachMode, Case, Verdict};
+
+use cellbench_types::Rat;
 
 use crate::campaign::{Campaign, OutputArgs};
 use crate::error::Error;
@@ -26,24 +28,25 @@ pub(crate) struct ServeArgs {
 
 pub(crate) fn run(args: &ServeArgs) -> Result<ExitCode, Error> {
     let setup = Setup::new(&args.bench)?;
-    for (n, &(name, Level(level))) in args.cells.iter().enumerate() {
+    for (n, &(name, level)) in args.cells.iter().enumerate() {
         if args.cells[..n].iter().any(|&(earlier, _)| earlier == name) {
             return Err(Error::usage(format!("cell {name} is given twice")));
         }
-        if level > Some(setup.highest_level()) {
-            return Err(Error::usage(format!(
-                "cell {name} would clip: this bench reaches {}",
-                setup.highest_level()
-            )));
-        }
+        setup.check_level(level)?;
     }
+    // An NB-IoT carrier cannot lie inside an LTE one that is really on the air.
+    let has_lte = args.cells.iter().any(|(name, _)| name.rat() == Rat::Lte);
+    let spec = |name: CellName| match name.rat() {
+        Rat::NbIot if has_lte => CellSpec { frequency: Frequency::F4, ..CellSpec::new(name) },
+        _ => CellSpec::new(name),
+    };
     let case = Case {
         id: "serve",
         title: "An ordinary network",
         purposes: &[],
         requires: &[],
         attach: AttachMode::Any,
-        cells: args.cells.iter().map(|&(name, _)| CellSpec::new(name)).collect::<Vec<_>>().leak(),
+        cells: args.cells.iter().map(|&(name, _)| spec(name)).collect::<Vec<_>>().leak(),
         air_time: args.duration.unwrap_or_default(),
         guard: args.duration.unwrap_or(Duration::MAX),
         deviations: &[],

@@ -1,7 +1,12 @@
 //! Wires a radio, a device and a network together, as the bench file and the command line say.
 
 mod args;
+mod claim;
 mod facts;
+mod hardware;
+mod modem;
+mod sdr;
+mod inject;
 mod simulated;
 mod sqn;
 mod srsue;
@@ -9,16 +14,18 @@ mod srsue;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
-use cellbench_config::{Bench, DeviceKind, NetworkConfig, OperatorKey, Pics, UsimConfig};
+use cellbench_config::{Bench, DeviceKind, Level, NetworkConfig, OperatorKey, Pics, UsimConfig};
 use cellbench_dut::Device;
 use cellbench_engine::{Case, Rig};
-use cellbench_network::enb::Scale;
 use cellbench_network::{Air, Mme, Network, Subscriber};
-use cellbench_radio::Radio;
-use cellbench_types::{Dbm, StreamFormat, UsimAlgorithm};
+use cellbench_types::{StreamFormat, UsimAlgorithm};
 use tempfile::TempDir;
 
 pub(crate) use self::args::BenchArgs;
+pub(crate) use self::claim::Claim;
+use self::hardware::Hardware;
+pub(crate) use self::modem::Modem;
+pub(crate) use self::sdr::{Sdr, Unit, clear_to_transmit, frequencies, load_calibration};
 use self::simulated::Simulated;
 use self::sqn::SqnFile;
 use self::srsue::Srsue;
@@ -35,17 +42,36 @@ pub(crate) struct Setup {
 enum Kind {
     Simulated(Box<Simulated>),
     Srsue(Srsue),
+    Hardware(Box<Hardware>),
 }
 
 /// A radio and the device at its far end.
 struct Parts {
-    radio: Box<dyn Radio>,
-    scale: Scale,
+    air: Air,
     device: Box<dyn Device>,
     pics: Pics,
     algorithm: UsimAlgorithm,
     deviations: Vec<String>,
     scratch: Option<TempDir>,
+}
+
+/// How the radios carry a set of cases.
+struct Layout {
+    /// The first radio's.
+    stream: StreamFormat,
+    /// With what follows from the radios.
+    network: NetworkConfig,
+    facts: Vec<(&'static str, String)>,
+}
+
+impl Layout {
+    /// One stream of any width, which is as narrow as the cases allow.
+    fn unlimited(network: &NetworkConfig, cases: &[&Case]) -> Self {
+        let narrowest = StreamFormat { centre: network.centre(), fft_size: network.bandwidth.fft_size() };
+        let streams = cases.iter().filter_map(|case| Some(case.carrier_plan(network).ok()?.stream()));
+        let stream = streams.max_by_key(|stream| stream.fft_size).unwrap_or(narrowest);
+        Self { stream, network: network.clone(), facts: Vec::new() }
+    }
 }
 
 /// A running bench.
@@ -63,11 +89,15 @@ pub(crate) struct Session {
 
 impl Setup {
     pub(crate) fn new(args: &BenchArgs) -> Result<Self, Error> {
-        let bench =
-            args.bench.as_deref().map(Bench::load).transpose().map_err(Error::usage)?.unwrap_or_default();
+        let bench = args.bench.as_deref().map(Bench::load).transpose().map_err(Error::usage)?;
+        Self::of(bench.unwrap_or_default(), args)
+    }
+
+    /// For a bench file that has been read already. Its radios are claimed for as long as this lives.
+    pub(crate) fn of(bench: Bench, args: &BenchArgs) -> Result<Self, Error> {
         let device = match bench.device.kind {
             DeviceKind::Virtual => Kind::Simulated(Box::new(Simulated::new(&bench, args)?)),
-            DeviceKind::Modem => return Err(Error::usage("a modem needs a radio of kind \"soapy\"")),
+            DeviceKind::Modem => Kind::Hardware(Box::new(Hardware::new(&bench, args)?)),
             DeviceKind::Srsue => Kind::Srsue(Srsue::new(&bench, args)?),
         };
         let sqn_file = SqnFile::of(&bench);
@@ -82,7 +112,10 @@ impl Setup {
     /// Differs between benches, and between `options`. Keys have no part in it, as their `Debug` shows nothing.
     pub(crate) fn fingerprint(&self, options: impl Hash) -> String {
         let mut hasher = DefaultHasher::new();
-        (format!("{:?}", self.bench), options).hash(&mut hasher);
+        let mut bench = self.bench.clone();
+        // These depend on the path by which the bench file was named.
+        (bench.radio.calibration, bench.usim.sqn_file) = (None, None);
+        (format!("{bench:?}"), options).hash(&mut hasher);
         format!("{:016x}", hasher.finish())
     }
 
@@ -90,6 +123,7 @@ impl Setup {
         match &self.device {
             Kind::Simulated(simulated) => simulated.name(),
             Kind::Srsue(_) => "srsUE, over ZeroMQ".into(),
+            Kind::Hardware(hardware) => hardware.modem.name(),
         }
     }
 
@@ -98,12 +132,23 @@ impl Setup {
         matches!(self.device, Kind::Simulated(_)) && self.sqn_file.is_none()
     }
 
-    /// The level at which one subcarrier alone would take the whole range of the stream.
-    pub(crate) fn highest_level(&self) -> Dbm {
-        match &self.device {
+    /// Refuses a level that a cell cannot have on this bench.
+    pub(crate) fn check_level(&self, level: Level) -> Result<(), Error> {
+        // At this level one subcarrier alone would take the whole range of the stream.
+        let highest = match &self.device {
             Kind::Simulated(simulated) => simulated.scale().downlink_full_scale,
             Kind::Srsue(_) => srsue::scale(self.network().bandwidth.fft_size()).downlink_full_scale,
+            Kind::Hardware(hardware) => return hardware.sdr.check_level(level),
+        };
+        match level.0.filter(|&level| level > highest) {
+            Some(level) => Err(Error::usage(format!("a cell at {level} would clip: this bench reaches {highest}"))),
+            None => Ok(()),
         }
+    }
+
+    pub(crate) fn first_radio(&self) -> Option<&Unit> {
+        let Kind::Hardware(hardware) = &self.device else { return None };
+        hardware.sdr.first()
     }
 
     /// With a stream that is wide enough for each of these cases. A device's own output goes into `folder`.
@@ -112,29 +157,27 @@ impl Setup {
     }
 
     pub(crate) fn open_with_seed(&self, cases: &[&Case], folder: &Path, seed: u64) -> Result<Session, Error> {
-        let network = self.network();
-        let narrowest = StreamFormat { centre: network.centre(), fft_size: network.bandwidth.fft_size() };
-        let streams = cases.iter().filter_map(|case| Some(case.carrier_plan(network).ok()?.stream()));
-        let stream = streams.max_by_key(|stream| stream.fft_size).unwrap_or(narrowest);
-        let parts = match &self.device {
-            Kind::Simulated(simulated) => simulated.parts(stream, seed),
-            Kind::Srsue(srsue) => srsue.parts(&self.bench, stream, folder)?,
+        let sqn = self.sqn_file.as_ref().map_or(Ok(0), SqnFile::load)?;
+        let unlimited = Layout::unlimited(self.network(), cases);
+        let (parts, Layout { stream, network, facts }) = match &self.device {
+            Kind::Simulated(simulated) => (simulated.parts(unlimited.stream, seed), unlimited),
+            Kind::Srsue(srsue) => (srsue.parts(&self.bench, unlimited.stream, folder)?, unlimited),
+            Kind::Hardware(hardware) => hardware.parts(&self.bench, cases)?,
         };
         let subscriber = Subscriber {
             imsi: self.bench.usim.imsi,
             algorithm: parts.algorithm,
             amf: u16::from_be_bytes(self.bench.usim.amf),
-            sqn: self.sqn_file.as_ref().map_or(Ok(0), SqnFile::load)?,
+            sqn,
         };
-        let (air, mme) =
-            (Air::new(parts.radio, stream, parts.scale), Mme::new(subscriber, network.clone(), seed));
+        let mme = Mme::new(subscriber, network.clone(), seed);
         let rig = Rig {
-            network: Network::new(air, network.clone(), mme),
+            network: Network::new(parts.air, network, mme),
             device: parts.device,
             pics: self.bench.pics.apply_to(parts.pics),
             deviations: parts.deviations,
         };
-        let (facts, usim) = (facts::of(&self.bench, &parts.algorithm), parts.algorithm);
+        let (facts, usim) = ([facts::of(&self.bench, &parts.algorithm), facts].concat(), parts.algorithm);
         Ok(Session { rig, stream, facts, usim, sqn_file: self.sqn_file.clone(), _scratch: parts.scratch })
     }
 }

@@ -8,6 +8,7 @@ use std::process::{Command, Stdio};
 
 use cellbench_config::{Bench, Pics};
 use cellbench_dut::ProcessDevice;
+use cellbench_network::Air;
 use cellbench_network::enb::Scale;
 use cellbench_radio::ZeroMq;
 use cellbench_types::{Dbm, StreamFormat, UsimAlgorithm};
@@ -69,8 +70,7 @@ impl Srsue {
         command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
 
         Ok(Parts {
-            radio: Box::new(radio),
-            scale: scale(stream.fft_size),
+            air: Air::new(Box::new(radio), stream, scale(stream.fft_size)),
             device: Box::new(ProcessDevice::new(command)),
             pics: Pics::default(),
             algorithm: algorithm_of(&bench.usim),

@@ -2,7 +2,7 @@
 
 mod settings;
 
-use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use num_complex::Complex32;
@@ -20,13 +20,17 @@ const UHD_START_NS: i64 = 1_700_000_033;
 /// Below this gain a Lime's internal loopback is too weak.
 const LIME_CALIBRATION_GAIN_DB: f64 = 30.0;
 
-/// By serial number.
-static UNPLUGGED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+/// It holds for every radio, until the process ends.
+static UNPLUGGED: AtomicBool = AtomicBool::new(false);
+
+pub(crate) fn unplug() {
+    UNPLUGGED.store(true, Ordering::Relaxed);
+}
 
 /// What an enumeration finds: nothing, or one radio.
 pub(crate) fn find(arguments: &str) -> Result<String, String> {
     let Options { personality, serial, .. } = Options::parse(arguments)?;
-    if !serial.starts_with("emulated") || lock(&UNPLUGGED).contains(&serial) {
+    if !serial.starts_with("emulated") || UNPLUGGED.load(Ordering::Relaxed) {
         return Ok(String::new());
     }
     Ok(format!("{}, serial={serial}", personality.identity))
@@ -119,9 +123,15 @@ impl Radio {
     }
 
     fn is_unplugged(&self) -> bool {
-        let (Some(air), Some(start)) = (self.air.get(), self.start.get()) else { return false };
-        let is_due = |seconds: f64| air.clock.now() >= start + air.clock.of_ms(seconds * 1e3);
-        self.options.times_s(Fault::Unplug).any(is_due)
+        if let (Some(air), Some(start)) = (self.air.get(), self.start.get())
+            && self
+                .options
+                .times_s(Fault::Unplug)
+                .any(|s| air.clock.now() >= start + air.clock.of_ms(s * 1e3))
+        {
+            unplug();
+        }
+        UNPLUGGED.load(Ordering::Relaxed)
     }
 
     /// The device's timing and the end of this timeout, if it streams.
@@ -172,14 +182,6 @@ impl Radio {
         let (timing, _) = self.timing(0).ok()?;
         let (outcome, time) = lock(&self.transmitter).as_mut()?.poll_status()?;
         Some((outcome, timing.ns(time)))
-    }
-}
-
-impl Drop for Radio {
-    fn drop(&mut self) {
-        if self.is_unplugged() {
-            lock(&UNPLUGGED).insert(self.options.serial.clone());
-        }
     }
 }
 

@@ -1,7 +1,7 @@
-//! The UE's AT port, and a relay board that switches its power and its USIM.
+//! The UE's AT port, a relay board that switches its power and its USIM, and a file that unplugs the radios.
 
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use cellbench_virtual_ue::VirtualUe;
 
@@ -17,17 +17,21 @@ pub(super) struct Connectors {
     relay: PseudoTerminal,
     /// The last octets that the relay board got.
     frame: [u8; 4],
+    unplug_file: PathBuf,
 }
 
 impl Connectors {
     pub(super) fn new(folder: &Path) -> io::Result<Self> {
         let (at, relay) =
             (PseudoTerminal::new(&folder.join("at"))?, PseudoTerminal::new(&folder.join("relay"))?);
-        Ok(Self { at, relay, frame: [0; 4] })
+        Ok(Self { at, relay, frame: [0; 4], unplug_file: folder.join("unplug") })
     }
 
     /// Never waits. As on a real line, output that nobody reads is lost.
     pub(super) fn serve(&mut self, ue: &mut VirtualUe) {
+        if self.unplug_file.exists() {
+            crate::radio::unplug();
+        }
         let mut buffer = [0; 1024];
         let count = self.relay.master.read(&mut buffer).unwrap_or(0);
         for &octet in &buffer[..count] {
