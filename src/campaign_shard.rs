@@ -51,7 +51,7 @@ mod tests {
 
     #[test]
     fn shards_share_out_every_case_once_and_evenly() {
-        let all: Vec<&Case> = cellbench_cases::ALL.iter().collect();
+        let all: Vec<&Case> = cellbench_cases::all().collect();
         let reversed: Vec<&Case> = all.iter().copied().rev().collect();
         let ids = |cases: Vec<&Case>| cases.iter().map(|case| case.id).collect::<Vec<_>>();
         for count in [1, 2, 3, 5, 500] {

@@ -2,7 +2,7 @@
 
 use cellbench_network::enb::MacPdu;
 use cellbench_network::{Entry, Record};
-use cellbench_types::{AirTime, Direction, Rnti};
+use cellbench_types::{AirTime, Direction, Rat, Rnti};
 
 const SECTION_HEADER: u32 = 0x0a0d_0d0a;
 const INTERFACE_DESCRIPTION: u32 = 1;
@@ -21,7 +21,8 @@ pub(crate) fn pcapng(records: &[Record], start: AirTime) -> Vec<u8> {
         let packet = match &record.entry {
             Entry::Mac(pdu) => exported("mac-lte-framed", &mac_frame(pdu)),
             Entry::Rrc { channel, bytes, .. } => {
-                exported(&format!("lte-rrc.{}", channel.name().replace('-', ".")), bytes)
+                let suffix = if rat_of(record) == Rat::NbIot { ".nb" } else { "" };
+                exported(&format!("lte-rrc.{}{suffix}", channel.name().replace('-', ".")), bytes)
             }
             Entry::Nas { bytes, .. } => exported("nas-eps_plain", bytes),
             Entry::Level(_) | Entry::Step(_) | Entry::Device(_) | Entry::Note(_) => continue,
@@ -38,6 +39,10 @@ pub(crate) fn pcapng(records: &[Record], start: AirTime) -> Vec<u8> {
         block(&mut file, ENHANCED_PACKET, &body);
     }
     file
+}
+
+pub(crate) fn rat_of(record: &Record) -> Rat {
+    record.cell.map_or(Rat::Lte, |cell| cell.rat())
 }
 
 fn block(file: &mut Vec<u8>, kind: u32, body: &[u8]) {

@@ -9,6 +9,7 @@ use cellbench_types::{AirTime, Direction};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::capture::rat_of;
 use crate::folder::read_versioned;
 use crate::{Secrets, write_atomically};
 
@@ -82,7 +83,7 @@ impl Trace {
             Some(Event {
                 at_s: (record.at - start).as_millis() as f64 / 1000.0,
                 cell: record.cell.map(|cell| cell.to_string()),
-                what: What::of(&record.entry, secrets)?,
+                what: What::of(record, secrets)?,
             })
         };
         Self {
@@ -113,7 +114,7 @@ impl Trace {
 }
 
 impl What {
-    fn of(entry: &Entry, secrets: &Secrets) -> Option<Self> {
+    fn of(record: &Record, secrets: &Secrets) -> Option<Self> {
         let message = |name: &str, uplink, channel: Option<&str>, bytes, fields: Result<Value, String>| {
             let mut fields = fields.unwrap_or_else(|why| json!({ "not decoded": why }));
             secrets.hide_in_fields(&mut fields);
@@ -125,10 +126,10 @@ impl What {
             secrets.hide(&mut text);
             text
         };
-        Some(match entry {
+        Some(match &record.entry {
             Entry::Mac(_) => return None,
             Entry::Rrc { channel, name, bytes } => {
-                let fields = cellbench_rrc::describe(cellbench_types::Rat::Lte, *channel, bytes)
+                let fields = cellbench_rrc::describe(rat_of(record), *channel, bytes)
                     .map_err(|error| error.to_string());
                 message(name, channel.name().starts_with("ul-"), Some(channel.name()), bytes, fields)
             }

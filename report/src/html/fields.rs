@@ -7,6 +7,8 @@ use crate::trace::Message;
 
 /// More cleared flags than this are summed up in one line.
 const MOST_CLEARED_FLAGS: usize = 8;
+/// How many lines are kept on either side of a wrong field, in a finding.
+const CONTEXT: usize = 4;
 const OCTETS_PER_LINE: usize = 16;
 
 /// Where a message table of TS 36.523-1 and the decoder name a field differently. Both in the form of `folded`.
@@ -38,8 +40,14 @@ pub(super) struct Line {
     pub(super) name: String,
     pub(super) value: String,
     pub(super) is_wrong: bool,
-    /// On the first of the wrong lines.
+    /// On the last of the wrong lines.
     pub(super) expected: Option<String>,
+}
+
+impl Line {
+    fn new(depth: usize, name: &str, value: String) -> Self {
+        Self { depth, name: name.into(), value, is_wrong: false, expected: None }
+    }
 }
 
 impl Opened {
@@ -61,6 +69,9 @@ impl Opened {
         if let Some(fields) = message.fields["ies"].as_object().or(message.fields.as_object()) {
             opened.push_members(0, fields);
         }
+        // The decoder reads the type of detach for both directions.
+        let other_reading = if message.uplink { "network-detach-kind" } else { "ue-detach-kind" };
+        opened.lines.retain(|line| line.name != other_reading);
         opened
     }
 
@@ -80,11 +91,24 @@ impl Opened {
         let depth = self.lines[at].depth;
         let below = self.lines[at + 1..].iter().take_while(|line| line.depth > depth).count();
         self.lines[at..=at + below].iter_mut().for_each(|line| line.is_wrong = true);
-        self.lines[at].expected = Some(mismatch.expected.clone());
+        self.lines[at + below].expected = Some(mismatch.expected.clone());
+    }
+
+    /// Without the lines that are far from the wrong field, if there is one.
+    pub(super) fn around_the_fault(&self) -> Option<Self> {
+        let first = self.lines.iter().position(|line| line.is_wrong)?.saturating_sub(CONTEXT);
+        let end = (self.lines.iter().rposition(|line| line.is_wrong)? + 1 + CONTEXT).min(self.lines.len());
+        let gap = |left_out: &[Line]| match left_out {
+            [] | [_] => left_out.to_vec(),
+            _ => vec![Line::new(0, &format!("… {} lines", left_out.len()), String::new())],
+        };
+        let lines =
+            [gap(&self.lines[..first]), self.lines[first..end].to_vec(), gap(&self.lines[end..])].concat();
+        Some(Self { lines, ..self.clone() })
     }
 
     fn push(&mut self, depth: usize, name: &str, value: String) {
-        self.lines.push(Line { depth, name: name.into(), value, is_wrong: false, expected: None });
+        self.lines.push(Line::new(depth, name, value));
     }
 
     fn push_members(&mut self, depth: usize, members: &Map<String, Value>) {
@@ -172,8 +196,10 @@ fn security_header(pdu: &str) -> Vec<(&'static str, String)> {
     ]
 }
 
-/// Only the letters and digits, in lower case.
+/// Only the letters and digits, in lower case, and without a release such as `-r13`.
 fn folded(name: &str) -> String {
+    let versioned = name.rsplit_once("-r").filter(|(_, release)| release.parse::<u8>().is_ok());
+    let name = versioned.map_or(name, |(stem, _)| stem);
     name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 

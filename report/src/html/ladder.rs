@@ -117,12 +117,19 @@ impl Ladder {
         rows.reverse();
         for row in &mut rows {
             match &mut row.content {
-                Content::Arrow(arrow) => arrow.is_open = arrow.is_culprit,
+                Content::Arrow(arrow) if arrow.is_culprit => arrow.open_at_fault(),
                 Content::Steps(_, anchor) => *anchor = None,
                 _ => {}
             }
         }
         self.excerpt(&rows)
+    }
+
+    pub(super) fn culprit(&self) -> Option<&Arrow> {
+        match &self.rows[self.culprit?].content {
+            Content::Arrow(arrow) => Some(arrow),
+            _ => None,
+        }
     }
 
     fn body_start(&self) -> usize {
@@ -240,6 +247,13 @@ impl Ladder {
 }
 
 impl Arrow {
+    /// Keeps only the message with the wrong field. If a whole message is wrong, it stays closed.
+    fn open_at_fault(&mut self) {
+        if let Some(message) = self.messages.iter().find_map(Opened::around_the_fault) {
+            (self.messages, self.is_open) = (vec![message], true);
+        }
+    }
+
     fn classes(&self) -> String {
         let kind = match self.kind {
             Kind::Nas => "nas",

@@ -17,6 +17,8 @@ const SPREAD: f64 = 2.0;
 /// Between the labels of two levels.
 const LABEL_HEIGHT: f64 = 10.0;
 const MOST_TIME_TICKS: f64 = 7.0;
+/// How much of the preamble is shown at most, as a part of the rest.
+const LEAD_IN: f64 = 0.2;
 
 #[derive(Template)]
 #[template(path = "power.html")]
@@ -32,6 +34,7 @@ pub(super) struct PowerPlot {
 }
 
 struct Axes {
+    start_s: f64,
     end_s: f64,
     highest: f64,
     lowest: f64,
@@ -44,14 +47,20 @@ impl PowerPlot {
             cells.iter().flat_map(|cell| changes(trace, cell)).filter_map(|(_, dbm)| dbm).collect();
         used.sort_by(|a, b| b.total_cmp(a));
         let highest = *used.first()?;
-        let axes = Axes { end_s: result.air_s.max(0.001), highest, lowest: used.last()?.min(highest - 30.0) };
+        let end_s = result.air_s.max(0.001);
+        let body_s = result.steps.iter().find(|step| step.step != "preamble").map(|step| step.at_s);
+        let start_s = body_s.map_or(0.0, |body_s| (body_s - LEAD_IN * (end_s - body_s).max(0.1)).max(0.0));
+        let axes = Axes { start_s, end_s, highest, lowest: used.last()?.min(highest - 30.0) };
 
         let curve = |(index, cell): (usize, &&str)| {
             let shift = SPREAD * (index as f64 - (cells.len() - 1) as f64 / 2.0);
             let y = |dbm| tenths(axes.y(dbm) + shift);
+            let (earlier, shown): (Vec<_>, Vec<_>) =
+                changes(trace, cell).partition(|&(at_s, _)| at_s <= start_s);
+            let first = y(earlier.last().and_then(|&(_, dbm)| dbm));
             let corners: String =
-                changes(trace, cell).map(|(at_s, dbm)| format!("H{}V{}", axes.x(at_s), y(dbm))).collect();
-            ((*cell).to_owned(), format!("M{LEFT} {}{corners}H{RIGHT}", y(None)))
+                shown.iter().map(|&(at_s, dbm)| format!("H{}V{}", axes.x(at_s), y(dbm))).collect();
+            ((*cell).to_owned(), format!("M{LEFT} {first}{corners}H{RIGHT}"))
         };
         let mut levels: Vec<(f64, String)> = used
             .iter()
@@ -59,13 +68,11 @@ impl PowerPlot {
             .collect();
         levels.dedup_by(|lower, upper| lower.0 - upper.0 < LABEL_HEIGHT);
         levels.push((OFF, "off".into()));
-        let body_s =
-            result.steps.iter().find(|step| step.step != "preamble").map_or(result.air_s, |step| step.at_s);
         Some(Self {
             curves: cells.iter().enumerate().map(curve).collect(),
             levels,
             times: axes.time_ticks(),
-            preamble_width: tenths(axes.x(body_s) - LEFT),
+            preamble_width: tenths(axes.x(body_s.unwrap_or(end_s)) - LEFT),
             stop: result.step.as_ref().map(|_| class(&result.verdict)),
         })
     }
@@ -73,7 +80,7 @@ impl PowerPlot {
 
 impl Axes {
     fn x(&self, at_s: f64) -> f64 {
-        tenths(LEFT + (RIGHT - LEFT) * (at_s / self.end_s).min(1.0))
+        tenths(LEFT + (RIGHT - LEFT) * ((at_s - self.start_s) / (self.end_s - self.start_s)).min(1.0))
     }
 
     fn y(&self, dbm: Option<f64>) -> f64 {
@@ -82,12 +89,14 @@ impl Axes {
 
     /// At 1, 2 or 5 times a power of ten.
     fn time_ticks(&self) -> Vec<(f64, String)> {
-        let least = self.end_s / MOST_TIME_TICKS;
+        let least = (self.end_s - self.start_s) / MOST_TIME_TICKS;
         let decade = 10f64.powf(least.log10().floor());
         let step =
             [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= least).unwrap_or(10.0) * decade;
-        let ticks =
-            (0..=MOST_TIME_TICKS as u8).map(|n| f64::from(n) * step).filter(|&at_s| at_s <= self.end_s);
+        let first = (self.start_s / step).ceil();
+        let ticks = (0..=MOST_TIME_TICKS as u8)
+            .map(|n| (first + f64::from(n)) * step)
+            .filter(|&at_s| at_s <= self.end_s);
         ticks.map(|at_s| (self.x(at_s), format!("{} s", (at_s * 1e4).round() / 1e4))).collect()
     }
 }

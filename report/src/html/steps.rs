@@ -2,7 +2,7 @@
 
 use cellbench_engine::{CaseResult, StepResult, Verdict, Window};
 
-use super::ladder::{Content, Kind, Ladder};
+use super::ladder::{Arrow, Content, Kind, Ladder};
 
 /// More events than this in one step are counted, not named.
 const MOST_EVENTS: usize = 3;
@@ -19,47 +19,42 @@ pub(super) struct StepRow {
 
 impl StepRow {
     pub(super) fn all(result: &CaseResult, ladder: &Ladder) -> Vec<Self> {
-        // A case can come back to the step that it is in.
-        let same_step = result.steps.chunk_by(|a, b| a.step == b.step);
-        let mut rows: Vec<Self> = same_step.map(Self::new).collect();
-        // The preamble is the first row, and has no mark in the ladder.
-        let mut current = 0;
-        for content in ladder.rows.iter().map(|row| &row.content) {
-            let event = match content {
-                Content::Steps(steps, anchor) => {
-                    rows.iter_mut()
-                        .skip(current + 1)
-                        .take(steps.len())
-                        .for_each(|row| row.anchor = anchor.clone());
-                    current += steps.len();
-                    continue;
-                }
-                Content::Arrow(arrow) if arrow.kind == Kind::Nas || arrow.title.starts_with("Paging") => {
-                    format!("{}\u{a0}{}", if arrow.uplink { "→" } else { "←" }, arrow.title)
-                }
-                Content::Action(action) => action.clone(),
-                _ => continue,
-            };
-            if let Some(row) = rows.get_mut(current).filter(|_| current > 0) {
-                row.events.push(event);
-            }
-        }
-        for (row, steps) in rows.iter_mut().zip(result.steps.chunk_by(|a, b| a.step == b.step)) {
-            row.shorten();
-            row.events.extend(steps.iter().filter_map(silence));
+        let mut spans = spans(ladder).into_iter();
+        // A case can begin the step that it is in once more.
+        let parts = result.steps.chunk_by(|a, b| a.step == b.step);
+        let mut rows: Vec<Self> =
+            parts.map(|parts| Self::new(parts, &spans.next().unwrap_or_default())).collect();
+        // The message at fault may have come in the same subframe as that of the step before.
+        if let (Some(last), Some(culprit)) =
+            (rows.last_mut().filter(|row| row.events.is_empty()), ladder.culprit())
+        {
+            last.events.push(describe(culprit));
         }
         rows
     }
 
-    fn new(parts: &[StepResult]) -> Self {
-        Self {
+    fn new(parts: &[StepResult], span: &Span) -> Self {
+        let events = |kind| {
+            let event = |content: &&Content| match content {
+                Content::Arrow(arrow) if arrow.kind == kind => Some(describe(arrow)),
+                Content::Action(action) => Some(action.clone()),
+                _ => None,
+            };
+            span.contents.iter().filter_map(event).collect::<Vec<_>>()
+        };
+        let mut row = Self {
             step: parts[0].step.clone(),
-            anchor: None,
+            anchor: span.anchor.cloned(),
             at_s: parts[0].at_s,
             purpose: parts.iter().find_map(|part| part.purpose),
-            events: Vec::new(),
+            events: Some(events(Kind::Nas))
+                .filter(|events| !events.is_empty())
+                .unwrap_or_else(|| events(Kind::Rrc)),
             verdict: parts[parts.len() - 1].verdict,
-        }
+        };
+        row.shorten();
+        row.events.extend(parts.iter().filter_map(silence));
+        row
     }
 
     fn shorten(&mut self) {
@@ -68,6 +63,32 @@ impl StepRow {
             self.events.splice(1..=left_out, [format!("{left_out} more")]);
         }
     }
+}
+
+/// The part of the ladder that belongs to one step.
+#[derive(Default)]
+struct Span<'a> {
+    anchor: Option<&'a String>,
+    contents: Vec<&'a Content>,
+}
+
+/// The first is the preamble's, which has no mark in the ladder.
+fn spans(ladder: &Ladder) -> Vec<Span<'_>> {
+    let mut spans = vec![Span::default()];
+    for row in &ladder.rows {
+        match (&row.content, spans.last_mut()) {
+            (Content::Steps(steps, anchor), _) => {
+                spans.extend(steps.iter().map(|_| Span { anchor: anchor.as_ref(), contents: Vec::new() }));
+            }
+            (content, Some(span)) if span.anchor.is_some() => span.contents.push(content),
+            _ => {}
+        }
+    }
+    spans
+}
+
+fn describe(arrow: &Arrow) -> String {
+    format!("{}\u{a0}{}", if arrow.uplink { "→" } else { "←" }, arrow.title)
 }
 
 fn silence(step: &StepResult) -> Option<String> {
