@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::{calibrate, decode, report, run, selftest, serve};
+use crate::{calibrate, decode, doctor, init, report, run, selftest, serve};
 
 /// A pre-conformance test bench for cellular devices.
 #[derive(Parser)]
@@ -38,6 +38,15 @@ pub(crate) enum Command {
     Selftest(selftest::SelftestArgs),
     /// Be an ordinary network that lets the device attach
     Serve(serve::ServeArgs),
+    /// Write a bench file from the radio and the modem that are plugged in
+    Init(init::InitArgs),
+    /// Check a bench from the radio to an attach, and say what to try next
+    Doctor(doctor::DoctorArgs),
+    /// List the modem profiles, or print one to copy
+    Modems {
+        /// The profile to print
+        name: Option<String>,
+    },
     /// Measure a real radio's delay or power
     Calibrate(calibrate::CalibrateArgs),
     /// Decode one NAS or RRC message
@@ -47,5 +56,7 @@ pub(crate) enum Command {
         /// As JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        timing: crate::speed_real_time::RealTimeArgs,
     },
 }

@@ -12,9 +12,12 @@ mod campaign_ledger;
 mod campaign_shard;
 mod cli;
 mod decode;
+mod doctor;
 mod error;
+mod init;
 mod list;
 mod manual;
+mod modems;
 mod progress;
 mod report;
 mod run;
@@ -22,6 +25,7 @@ mod selftest;
 mod serve;
 mod setup;
 mod speed;
+mod speed_real_time;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -30,6 +34,7 @@ use clap::Parser;
 
 use crate::cli::{Cli, Command};
 use crate::error::Error;
+use crate::speed_real_time::RealTimeArgs;
 
 pub use cellbench_cases::lab;
 
@@ -52,9 +57,15 @@ pub fn main(cases: impl IntoIterator<Item = lab::Case>) -> ExitCode {
         Command::Manual { share } => manual::write(&share).map(|()| ExitCode::SUCCESS).map_err(Error::from),
         Command::Selftest(args) => selftest::run(&args),
         Command::Serve(args) => serve::run(&args),
+        Command::Init(args) => init::run(&args),
+        Command::Doctor(args) => doctor::run(&args),
+        Command::Modems { name } => modems::run(name.as_deref()),
         Command::Calibrate(args) => calibrate::run(&args),
         Command::Decode(args) => decode::run(&args),
-        Command::Speed { json } => speed::run(json).map(|()| ExitCode::SUCCESS).map_err(Error::from),
+        Command::Speed { json, timing: RealTimeArgs { real_time: Some(seconds), cells } } => {
+            speed_real_time::run(seconds, cells, json)
+        }
+        Command::Speed { json, .. } => speed::run(json).map(|()| ExitCode::SUCCESS).map_err(Error::from),
     });
     outcome.unwrap_or_else(|error| {
         // It may quote a file or a device.

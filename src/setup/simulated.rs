@@ -3,14 +3,16 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use cellbench_config::{Bench, Pics, RadioConfig};
-use cellbench_dut::{AtDevice, Module};
+use cellbench_config::{Bench, InjectConfig, Pics, RadioConfig};
+use cellbench_dut::{AtDevice, BadLine, Module};
 use cellbench_network::enb::Scale;
-use cellbench_radio::{Channel, SimulatedBox};
+use cellbench_network::{Air, RadioStream};
+use cellbench_radio::realtime::Threads;
+use cellbench_radio::{Channel, Impaired, SimulatedBox};
 use cellbench_types::{Dbm, StreamFormat};
 use cellbench_virtual_ue::{Fault, Profile, UeConfig, VirtualUe};
 
-use super::{BenchArgs, Parts, algorithm_of};
+use super::{BenchArgs, Parts, algorithm_of, inject, paced};
 use crate::error::Error;
 
 const DEFAULT_PATH_LOSS_DB: f32 = 45.0;
@@ -24,6 +26,7 @@ const OPEN_LOOP_PUSCH: Dbm = Dbm(-13.4);
 pub(super) struct Simulated {
     channel: Channel,
     ue: UeConfig,
+    inject: Option<InjectConfig>,
 }
 
 impl Simulated {
@@ -46,7 +49,7 @@ impl Simulated {
         if profile.milenage_sqn.is_none() || bench.usim.operator_key.is_some() {
             ue.algorithm = algorithm_of(&bench.usim);
         }
-        Ok(Self { channel: channel(&bench.radio), ue })
+        Ok(Self { channel: channel(&bench.radio), ue, inject: bench.inject.clone() })
     }
 
     pub(super) fn name(&self) -> String {
@@ -63,11 +66,25 @@ impl Simulated {
 
     pub(super) fn parts(&self, stream: StreamFormat, seed: u64) -> Parts {
         let ue = Rc::new(RefCell::new(VirtualUe::new(self.ue, stream, seed)));
+        let faults = self.inject.clone().unwrap_or_default();
+        let radio = SimulatedBox::new(stream, self.channel, ue.clone(), seed);
+        let air = Air::new(Box::new(Impaired::new(radio, inject::plan(&faults, seed))), stream, self.scale());
+        self.parts_of(air, BadLine::new(Connectors(ue), faults, !seed))
+    }
+
+    pub(super) fn paced_parts(&self, stream: StreamFormat, seed: u64) -> Result<Parts, Error> {
+        let (radio, ue) = paced::open(stream, self.channel, self.ue, seed);
+        let streams = vec![RadioStream { radio, scale: self.scale(), carriers: Vec::new() }];
+        let air =
+            Air::real_time(streams, Threads::default()).map_err(|error| Error::Bench(error.to_string()))?;
+        Ok(self.parts_of(air, ue))
+    }
+
+    fn parts_of(&self, air: Air, ue: impl Module + 'static) -> Parts {
         let profile = self.ue.profile;
         Parts {
-            radio: Box::new(SimulatedBox::new(stream, self.channel, ue.clone(), seed)),
-            scale: self.scale(),
-            device: Box::new(AtDevice::new(Connectors(ue))),
+            air,
+            device: Box::new(AtDevice::new(ue, self.ue.imsi)),
             pics: Pics {
                 release: profile.release,
                 attach: profile.supports_eps_only_attach,
@@ -76,11 +93,11 @@ impl Simulated {
                 usim_removal: profile.has_removable_usim,
                 eps_disable: profile.can_disable_eps,
                 test_loop_mode_b: true,
-                lte: true,
-                nb_iot: profile.release >= 13,
+                lte: profile.supports_lte,
+                nb_iot: profile.supports_nb_iot,
             },
             algorithm: self.ue.algorithm,
-            deviations: Vec::new(),
+            deviations: self.inject.iter().map(|_| inject::DEVIATION.into()).collect(),
             scratch: None,
         }
     }

@@ -8,6 +8,7 @@ mod capture;
 mod cases;
 mod decode;
 mod network;
+mod selftest;
 mod serve;
 
 /// Between them they take every kind of preamble and end state.

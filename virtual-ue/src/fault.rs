@@ -72,7 +72,34 @@ faults! {
     /// Asks for its first PDN with the request type "handover"
     RequestsPdnAsHandover = "requests-pdn-as-handover", "TS 24.301 §6.5.1.2";
 
-    // Accepted attaches and updates.
+    // Attaches that fail.
+
+    /// Does not lengthen its timers in NB-S1 mode
+    ShortTimersInNbIot = "short-timers-in-nb-iot", "TS 24.301 §4.7";
+    /// Keeps its connection when T3410 expires
+    KeepsConnectionAfterT3410 = "keeps-connection-after-t3410", "TS 24.301 §5.5.1.2.6 c";
+    /// Deletes its GUTI the first time that T3410 expires
+    ForgetsGutiAfterT3410 = "forgets-guti-after-t3410", "TS 24.301 §5.5.1.2.6 c";
+    /// Does not wait for T3411 when an attach loses its connection
+    RetriesAtOnceAfterRelease = "retries-at-once-after-release", "TS 24.301 §5.5.1.2.6 b";
+    /// Deletes its GUTI at the first ATTACH REJECT with cause #17
+    ForgetsGutiAfterCause17 = "forgets-guti-after-cause-17", "TS 24.301 §5.5.1.2.6 d";
+    /// Waits for T3402 after the first ATTACH REJECT with cause #17
+    GivesUpAfterCause17 = "gives-up-after-cause-17", "TS 24.301 §5.5.1.2.6 d";
+    /// Deletes its GUTI at the first ATTACH REJECT with cause #22 and no T3346
+    ForgetsGutiAfterCause22 = "forgets-guti-after-cause-22", "TS 24.301 §5.5.1.2.6 d";
+    /// Waits for T3402 after the first ATTACH REJECT with cause #22 and no T3346
+    GivesUpAfterCause22 = "gives-up-after-cause-22", "TS 24.301 §5.5.1.2.6 d";
+    /// Goes on after the fifth attempt to attach as after the first
+    NeverCountsAttachAttempts = "never-counts-attach-attempts", "TS 24.301 §5.5.1.2.6";
+    /// Holds itself to be registered although ATTACH COMPLETE never left
+    UpdatesAfterUnfinishedAttach = "updates-after-unfinished-attach", "TS 24.301 §5.5.1.2.6 e";
+    /// Ignores a detach with "re-attach not required" during an attach
+    IgnoresDetachDuringAttach = "ignores-detach-during-attach", "TS 24.301 §5.5.1.2.6 g";
+    /// Treats "re-attach required" during an attach by the rule of another release than its own
+    ReattachesAsAnotherRelease = "reattaches-as-another-release", "TS 24.301 §5.5.1.2.6 g";
+
+    // Registration, updates and paging.
 
     /// Accepts the default bearer under another EPS bearer identity
     AcceptsWrongBearer = "accepts-wrong-bearer", "TS 24.301 §6.4.1.3";
@@ -92,6 +119,8 @@ faults! {
     UpdatesWithCurrentTai = "updates-with-current-tai", "TS 24.301 §5.5.3.2.2";
     /// Does not acknowledge the GUTI that an update assigns
     OmitsUpdateComplete = "omits-update-complete", "TS 24.301 §5.5.3.2.4";
+    /// Answers a page with a "mobile originating" CONTROL PLANE SERVICE REQUEST
+    AnswersPagingAsOriginating = "answers-paging-as-originating", "TS 24.301 §5.6.1.2.2";
     /// Stays attached for non-EPS services after cause #18
     StaysImsiAttachedAfterCause18 = "stays-imsi-attached-after-cause-18", "TS 24.301 §5.5.3.3.4.3";
     /// Leaves E-UTRAN after cause #18 although it is data-centric
@@ -111,6 +140,14 @@ faults! {
     AttachesWithWrongKsi = "attaches-with-wrong-ksi", "TS 24.301 §4.4.2.3";
     /// Names another key set than its current one in TRACKING AREA UPDATE REQUEST
     UpdatesWithWrongKsi = "updates-with-wrong-ksi", "TS 24.301 §4.4.2.3";
+    /// Acts on an ATTACH ACCEPT without integrity protection before security mode control
+    AcceptsPlainAttachAccept = "accepts-plain-attach-accept", "TS 24.301 §4.4.4.2";
+    /// Acts on messages without integrity protection after security mode control
+    AcceptsPlainAfterSecurityMode = "accepts-plain-after-security-mode", "TS 24.301 §4.4.4.2";
+    /// Acts on messages whose MAC is wrong
+    IgnoresWrongMac = "ignores-wrong-mac", "TS 24.301 §4.4.4.2";
+    /// Stops protecting its own messages once it has discarded one of the network's
+    AnswersPlainAfterDiscard = "answers-plain-after-discard", "TS 24.301 §4.4.4.1";
     /// Gives its IMEI when it is asked for its IMSI
     AnswersWithWrongIdentity = "answers-with-wrong-identity", "TS 24.301 §5.4.4.3";
 
@@ -126,6 +163,12 @@ faults! {
     KeepsTaiAfterReject = "keeps-tai-after-reject", "TS 24.301 §5.5.1.2.5";
     /// Keeps its key after a reject that deletes it
     KeepsKeyAfterReject = "keeps-key-after-reject", "TS 24.301 §5.5.1.2.5";
+    /// Keeps its GUTI after cause #9
+    KeepsGutiAfterCause9 = "keeps-guti-after-cause-9", "TS 24.301 §5.5.3.2.5";
+    /// Keeps its last visited registered TAI after cause #9
+    KeepsTaiAfterCause9 = "keeps-tai-after-cause-9", "TS 24.301 §5.5.3.2.5";
+    /// Keeps its key after cause #9
+    KeepsKeyAfterCause9 = "keeps-key-after-cause-9", "TS 24.301 §5.5.3.2.5";
     /// Deletes its GUTI in the ME but not on the USIM
     LeavesGutiOnUsim = "leaves-guti-on-usim", "TS 24.301 annex C";
     /// Deletes its last visited registered TAI in the ME but not on the USIM
@@ -171,6 +214,8 @@ faults! {
     NeverSetsSwitchOffBit = "never-sets-switch-off-bit", "TS 24.301 §5.5.2.2.1";
     /// Stays registered after its own detach
     StaysRegisteredAfterDetach = "stays-registered-after-detach", "TS 24.301 §5.5.2.2.2";
+    /// Stays registered after the detach that the removal of its USIM causes
+    StaysRegisteredWithoutUsim = "stays-registered-without-usim", "TS 24.301 §5.5.2.2.1";
     /// Lingers after a switch-off detach, and answers common procedures
     AnswersWhileSwitchingOff = "answers-while-switching-off", "TS 24.301 §5.5.2.2.4 e";
     /// Completes a GUTI reallocation during a detach

@@ -44,6 +44,8 @@ pub struct Profile {
     /// The 3GPP release that its NAS follows.
     pub release: u8,
 
+    pub supports_lte: bool,
+    pub supports_nb_iot: bool,
     pub supports_eps_only_attach: bool,
     pub supports_combined_attach: bool,
     /// The mode, and with it the usage setting, until `+CEMODE` sets another.
@@ -62,11 +64,25 @@ pub struct Profile {
     pub dhcpv4: bool,
     /// Sends a UDP packet this long after each attach.
     pub stray_packet_after: Option<Duration>,
+    /// While attached it keeps sending packets, and giving up and asking anew for the PDN `ims`, in bursts with
+    /// random pauses of up to this.
+    pub longest_chatter_pause: Option<Duration>,
+    /// After causes #9, #10 and #40 it attaches on the same connection, and does not wait for the release.
+    pub reattaches_at_once: bool,
+
+    /// In NB-IoT it can send on several subcarriers at once.
+    pub multi_tone: bool,
+    /// In NB-IoT it attaches without a PDN.
+    pub attaches_without_pdn: bool,
+    /// Asks for power saving mode and extended DRX.
+    pub asks_to_save_power: bool,
 
     /// `+CFUN=0` works. Without it, only the power can be removed.
     pub has_off_switch: bool,
     /// Detaches when the USIM is taken out while it runs.
     pub has_removable_usim: bool,
+    /// That detach is a normal one, and not marked "switch off".
+    pub normal_detach_on_usim_removal: bool,
     /// `+WS46=29` works.
     pub can_disable_eps: bool,
 
@@ -95,6 +111,8 @@ impl Profile {
         name: "default",
         description: "A current UE that supports everything and sends nothing unasked",
         release: 19,
+        supports_lte: true,
+        supports_nb_iot: true,
         supports_eps_only_attach: true,
         supports_combined_attach: true,
         default_mode: OperationMode::Ps2,
@@ -105,8 +123,14 @@ impl Profile {
         router_solicitation: false,
         dhcpv4: false,
         stray_packet_after: None,
+        longest_chatter_pause: None,
+        reattaches_at_once: false,
+        multi_tone: true,
+        attaches_without_pdn: false,
+        asks_to_save_power: false,
         has_off_switch: true,
         has_removable_usim: true,
+        normal_detach_on_usim_removal: false,
         can_disable_eps: true,
         timer_percent: 100,
         boot_time: Duration::from_millis(100),
@@ -118,30 +142,77 @@ impl Profile {
         starts_with_foreign_guti: false,
     };
 
+    const PHONE: Self = Self {
+        name: "phone",
+        description: "A handset: combined attach, IPv4v6, an ims PDN, stray packets, a foreign GUTI",
+        supports_nb_iot: false,
+        supports_eps_only_attach: false,
+        default_mode: OperationMode::CsPs2,
+        ip_versions: IpVersions::Both,
+        esm_information_transfer: true,
+        apn: Some("internet"),
+        ims_pdn_after: Some(Duration::from_millis(300)),
+        router_solicitation: true,
+        stray_packet_after: Some(Duration::from_millis(700)),
+        network_capability_octets: 9,
+        extra_ies: true,
+        radio_capability_octets: 16_000,
+        starts_with_foreign_guti: true,
+        ..Self::DEFAULT
+    };
+
+    const NB_MODULE: Self = Self {
+        name: "nb-module",
+        description: "NB-IoT only, Release 15: multi-tone, the ESM information flag, IPv4v6, packets over NAS",
+        release: 15,
+        supports_lte: false,
+        supports_combined_attach: false,
+        ip_versions: IpVersions::Both,
+        esm_information_transfer: true,
+        apn: Some("iot"),
+        router_solicitation: true,
+        stray_packet_after: Some(Duration::from_secs(4)),
+        normal_detach_on_usim_removal: true,
+        can_disable_eps: false,
+        ..Self::DEFAULT
+    };
+
     pub const ALL: &'static [Self] = &[
         Self::DEFAULT,
         Self {
             name: "release-9",
             description: "A Release 9 UE, which obeys rejects that are not integrity-protected",
             release: 9,
+            supports_nb_iot: false,
             network_capability_octets: 2,
             ..Self::DEFAULT
         },
+        Self::PHONE,
         Self {
-            name: "phone",
-            description: "A handset: combined attach, IPv4v6, an ims PDN, stray packets, a foreign GUTI",
-            supports_eps_only_attach: false,
-            default_mode: OperationMode::CsPs2,
-            ip_versions: IpVersions::Both,
-            esm_information_transfer: true,
-            apn: Some("internet"),
-            ims_pdn_after: Some(Duration::from_millis(300)),
-            router_solicitation: true,
-            stray_packet_after: Some(Duration::from_millis(700)),
-            network_capability_octets: 9,
-            extra_ies: true,
-            radio_capability_octets: 16_000,
-            starts_with_foreign_guti: true,
+            name: "chatty-phone",
+            description: "A handset that sends packets and renews its ims PDN at any moment, also in idle mode",
+            supports_eps_only_attach: true,
+            ims_pdn_after: Some(Duration::from_millis(2500)),
+            stray_packet_after: None,
+            longest_chatter_pause: Some(Duration::from_secs(30)),
+            radio_capability_octets: 0,
+            ..Self::PHONE
+        },
+        Self {
+            name: "impatient",
+            description: "Attaches anew on the same connection, and makes a normal detach when its USIM is removed",
+            supports_nb_iot: false,
+            reattaches_at_once: true,
+            normal_detach_on_usim_removal: true,
+            ..Self::DEFAULT
+        },
+        Self {
+            name: "usb-stick",
+            description: "Has no off switch, but its USIM can be removed",
+            release: 11,
+            supports_nb_iot: false,
+            has_off_switch: false,
+            can_disable_eps: false,
             ..Self::DEFAULT
         },
         Self {
@@ -156,6 +227,16 @@ impl Profile {
             network_capability_octets: 6,
             ..Self::DEFAULT
         },
+        Self {
+            name: "nb-sensor",
+            description: "NB-IoT only, Release 14: single-tone, attaches without a PDN, asks for PSM and eDRX",
+            release: 14,
+            multi_tone: false,
+            attaches_without_pdn: true,
+            asks_to_save_power: true,
+            ..Self::NB_MODULE
+        },
+        Self::NB_MODULE,
         Self {
             name: "fast-timers",
             description: "Its timers expire 8 % early",

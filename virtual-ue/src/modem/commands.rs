@@ -62,6 +62,7 @@ impl Modem {
             ("+CIMI", []) => {
                 return self.require_usim().map(|()| Some(self.nas.memory.usim.imsi().to_string()));
             }
+            ("+CESQ", []) => return Ok(Some(self.signal_quality())),
             ("+CRSM", _) => return self.access_usim(values),
             ("E", &[Number(echo @ 0..=1)]) => port.echo = echo == 1,
             ("+CEMODE", &[Number(mode @ 0..=3)]) => self.set_mode(OperationMode::ALL[mode as usize])?,
@@ -95,6 +96,12 @@ impl Modem {
             "+CGSN" => IMEI.into(),
             _ => return None,
         })
+    }
+
+    /// §8.69. Only RSRP is known: 1 is from -140 dBm, and each step is 1 dB.
+    fn signal_quality(&self) -> String {
+        let rsrp = self.nas.serving_level().map_or(255, |level| (level.0 + 141.0).clamp(0.0, 97.0) as u8);
+        format!("+CESQ: 99,99,255,255,255,{rsrp}")
     }
 
     pub(super) fn require_usim(&self) -> Result<(), AtError> {
@@ -174,6 +181,7 @@ fn supported_values(name: &str) -> Result<&'static str, AtError> {
     Ok(match name {
         "+CEMODE" => "(0-3)",
         "+CEREG" => "(0)",
+        "+CESQ" => "(99),(99),(255),(255),(255),(0-97,255)",
         "+CFUN" => "(0,1,4),(0,1)",
         "+CGATT" => "(0,1)",
         "+CGDCONT" => "(1),(\"IP\",\"IPV6\",\"IPV4V6\")",

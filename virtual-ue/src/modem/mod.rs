@@ -93,7 +93,9 @@ impl Modem {
             }
             // An acknowledgement cannot be for a message that the access stratum has not had for a subframe.
             AsIndication::Delivered if modem.nas.has_message_to_send() || modem.last_sent == Some(now) => {}
-            AsIndication::Delivered => modem.nas.handle_indication(indication),
+            AsIndication::Delivered | AsIndication::ServingLevel(_) => {
+                modem.nas.handle_indication(indication)
+            }
             // A change of cell or connection takes effect at once, but overtakes nothing.
             _ => {
                 modem.inbox.drain(..).for_each(|(_, earlier)| modem.nas.handle_indication(earlier));
@@ -127,8 +129,8 @@ impl Modem {
     fn execute_commands(&mut self) {
         let Some(mut port) = self.port.take() else { return };
         loop {
+            self.awaits_switch_off &= self.nas.is_switching_off();
             if self.nas.is_off() {
-                self.awaits_switch_off = false;
                 self.inbox.clear();
                 if self.functionality == FULL_FUNCTIONALITY && self.nas.memory.usim.inserted {
                     self.nas.switch_on(self.now);

@@ -1,16 +1,27 @@
 //! The attach procedure, for EPS services only and combined (§5.5.1).
 
 use cellbench_nas::{
-    AttachAccept, AttachComplete, AttachReject, AttachRequest, AttachResult, AttachType, EpsMobileIdentity,
-    EsmContainer, GprsTimer,
+    AttachAccept, AttachComplete, AttachReject, AttachRequest, AttachResult, AttachType, EmmCause,
+    EpsMobileIdentity, EsmContainer, EsmDummyMessage, GprsTimer, NetworkFeatureSupport, Uplink,
 };
 use cellbench_types::EstablishmentCause;
 
+use super::ciot::PowerSaving;
+use super::connection::Undelivered;
 use super::registration::{Acceptance, MAX_ATTEMPTS};
 use super::rejection::{Procedure, Rejection, is_protocol_error};
 use super::timers::Timer;
 use super::{Nas, State, detach};
+use crate::fault::Fault;
 use crate::usim::UpdateStatus;
+
+/// §5.5.1.2.6 b, c and d.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Failure {
+    ConnectionLost,
+    Timeout,
+    Rejected(EmmCause),
+}
 
 impl Nas {
     pub(super) fn may_attach(&self) -> bool {
@@ -42,7 +53,12 @@ impl Nas {
     }
 
     fn attach_request(&mut self) -> AttachRequest {
-        let esm = self.request_first_pdn();
+        let esm: Uplink = if self.attaches_without_pdn() {
+            EsmDummyMessage::default().into()
+        } else {
+            self.request_first_pdn().into()
+        };
+        let PowerSaving { t3324, t3412_extended, extended_drx } = self.power_saving();
         let combined = self.registration.combined_attach;
         let attach_type = if combined { AttachType::Combined } else { AttachType::Eps };
         AttachRequest {
@@ -53,6 +69,10 @@ impl Nas {
             tmsi_status: self.registration.tmsi_status().filter(|_| combined),
             voice_domain_preference: self.voice_domain_preference(),
             old_guti_type: self.old_guti_type(),
+            additional_update_type: self.additional_update_type(),
+            t3324,
+            t3412_extended,
+            extended_drx,
             ..AttachRequest::new(
                 attach_type,
                 self.security.ksi(),
@@ -72,6 +92,8 @@ impl Nas {
             equivalent_plmns: accept.equivalent_plmns.as_deref(),
         });
         self.registration.t3402 = accept.t3402.and_then(GprsTimer::duration);
+        self.registration.needs_no_pdn = self.attaches_without_pdn()
+            && accept.network_feature_support.as_ref().is_some_and(NetworkFeatureSupport::attach_without_pdn);
         self.reset_attempt_counters();
         if self.registration.combined_attach {
             match accept.result {
@@ -95,11 +117,20 @@ impl Nas {
 
     /// False if ESM refuses the default bearer.
     fn complete_attach(&mut self, accept: &AttachAccept) -> bool {
-        let Some(Ok(answer)) = accept.esm.get().map(|request| self.activate_default_bearer(request)) else {
-            return false;
+        let esm = match accept.esm.get().map(|request| self.activate_default_bearer(request)) {
+            Some(Ok(answer)) => EsmContainer::new(answer),
+            None if self.registration.needs_no_pdn => EsmContainer::new(EsmDummyMessage::default()),
+            _ => return false,
         };
-        self.send(AttachComplete { esm: EsmContainer::new(answer) });
+        self.send(AttachComplete { esm });
+        self.undelivered = Some(Undelivered::AttachComplete);
         true
+    }
+
+    /// If so, a new tracking area or the loss of the connection makes the UE attach anew (§5.5.1.2.6 e and i).
+    pub(super) fn is_attach_unfinished(&self) -> bool {
+        self.undelivered == Some(Undelivered::AttachComplete)
+            && !self.has(Fault::UpdatesAfterUnfinishedAttach)
     }
 
     /// §5.5.1.2.5, §5.5.1.3.5.
@@ -112,13 +143,22 @@ impl Nas {
             if is_protocol_error(reject.cause) {
                 self.attach_attempts = MAX_ATTEMPTS;
             }
-            self.on_attach_failure();
+            self.on_attach_failure(Failure::Rejected(reject.cause));
         }
     }
 
-    /// §5.5.1.2.6 b, c and d.
-    pub(super) fn on_attach_failure(&mut self) {
-        self.attach_attempts = MAX_ATTEMPTS.min(self.attach_attempts + 1);
+    /// §5.5.1.2.6 c.
+    pub(super) fn on_t3410_expiry(&mut self) {
+        self.on_attach_failure(Failure::Timeout);
+        if !self.has(Fault::KeepsConnectionAfterT3410) {
+            self.release_locally();
+        }
+    }
+
+    pub(super) fn on_attach_failure(&mut self, failure: Failure) {
+        if !self.has(Fault::NeverCountsAttachAttempts) {
+            self.attach_attempts = MAX_ATTEMPTS.min(self.attach_attempts + 1);
+        }
         if self.registration.combined_attach {
             self.registration.fail_cs(self.attach_attempts);
         }
@@ -129,5 +169,6 @@ impl Nas {
             self.forget_registration(UpdateStatus::NotUpdated);
         }
         self.start_retry_timer(self.attach_attempts);
+        self.distort_retry(failure);
     }
 }

@@ -34,7 +34,7 @@ impl Nas {
             capability.0.extend(UMTS_ALGORITHMS);
         }
         capability.0.resize(self.profile.network_capability_octets.clamp(2, 13), 0);
-        capability
+        self.with_ciot_support(capability)
     }
 
     pub(super) fn ms_network_capability(&self) -> Option<MsNetworkCapability> {
@@ -46,11 +46,11 @@ impl Nas {
         self.profile.extra_ies.then_some([0x0a, 0x00])
     }
 
-    /// Sent by a UE that supports CS fallback (§8.2.4.13).
+    /// Sent by a UE that supports CS fallback (§8.2.4.13), but not in NB-S1 mode (§5.3.15).
     pub(super) fn voice_domain_preference(&self) -> Option<VoiceDomainPreference> {
         let data_centric = !self.memory.mode.is_voice_centric();
         let preference = VoiceDomainPreference { data_centric, domain: VoiceDomain::CsOnly };
-        self.profile.supports_combined_attach.then_some(preference)
+        (self.profile.supports_combined_attach && !self.selection.narrowband).then_some(preference)
     }
 
     /// The element came with Release 10.

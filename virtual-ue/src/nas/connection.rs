@@ -7,6 +7,7 @@ use super::sap::{AsRequest, Establish, ReleaseCause};
 use super::timers::Timer;
 use super::tracking_area_update::Reason;
 use super::{Nas, State};
+use crate::fault::Fault;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Link {
@@ -18,6 +19,14 @@ pub(super) enum Link {
     Connected,
     /// The UE has asked for a local release.
     Releasing,
+}
+
+/// A message that the network has not acknowledged yet, where that matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Undelivered {
+    AttachComplete,
+    /// The UE releases the connection once it has gone (§5.5.1.2.6 g).
+    DetachAccept,
 }
 
 impl Nas {
@@ -43,7 +52,8 @@ impl Nas {
     ) {
         let (s_tmsi, registered_mme) = self.identity_for_lower_layers();
         self.link = Link::Establishing { count };
-        let mut request = Establish { cause, s_tmsi, registered_mme, initial_message };
+        let attach_without_pdn = self.state == State::RegisteredInitiated && self.attaches_without_pdn();
+        let mut request = Establish { cause, s_tmsi, registered_mme, attach_without_pdn, initial_message };
         self.distort_establishment(&mut request);
         self.requests.push_back(AsRequest::Establish(request));
         if let Some(count) = count {
@@ -82,10 +92,17 @@ impl Nas {
     }
 
     fn header_for(&self, message: &Uplink) -> SecurityHeader {
-        if self.security.secure_exchange && !is_registration_request(message) {
-            SecurityHeader::IntegrityCiphered
-        } else {
-            SecurityHeader::Integrity
+        match message {
+            _ if self.security.has_discarded && self.has(Fault::AnswersPlainAfterDiscard) => {
+                SecurityHeader::Plain
+            }
+            Uplink::ControlPlaneServiceRequest(request) if request.esm.is_some() => {
+                SecurityHeader::PartiallyCiphered
+            }
+            _ if self.security.secure_exchange && !is_registration_request(message) => {
+                SecurityHeader::IntegrityCiphered
+            }
+            _ => SecurityHeader::Integrity,
         }
     }
 
@@ -130,6 +147,13 @@ impl Nas {
         }
     }
 
+    pub(super) fn on_delivered(&mut self) {
+        if self.undelivered.take() == Some(Undelivered::DetachAccept) {
+            self.release_locally();
+        }
+        self.complete_switch_off_detach();
+    }
+
     pub(super) fn on_establishment_failed(&mut self) {
         let Link::Establishing { count } = self.link else { return };
         self.link = Link::Idle;
@@ -146,6 +170,9 @@ impl Nas {
             link => link == Link::Releasing,
         };
         let was_at_rest = self.state == State::Registered && !self.has_uplink_pending();
+        if cause == ReleaseCause::Failure && self.state == State::Registered && self.is_attach_unfinished() {
+            self.enter_deregistered();
+        }
         self.enter_idle_mode();
         match cause {
             _ if local => {}
@@ -172,6 +199,7 @@ impl Nas {
 
     fn enter_idle_mode(&mut self) {
         self.link = Link::Idle;
+        self.undelivered = None;
         self.requests
             .retain(|request| !matches!(request, AsRequest::Send(_) | AsRequest::SendUserData { .. }));
         self.timers.stop_all(&[Timer::T3418, Timer::T3420, Timer::T3440]);

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use cellbench_types::{AirTime, Plmn};
+use cellbench_types::{AirTime, Dbm, Plmn};
 
 use super::detach::Reason;
 use super::sap::AsRequest;
@@ -55,6 +55,10 @@ impl Nas {
         self.power == Power::Off
     }
 
+    pub(crate) fn is_switching_off(&self) -> bool {
+        self.timers.is_running(Timer::SwitchOff)
+    }
+
     pub(crate) fn switch_on(&mut self, now: AirTime) {
         self.clear_volatile_memory();
         self.power = Power::On;
@@ -64,7 +68,7 @@ impl Nas {
         self.timers.start_for(Timer::Boot, self.profile.boot_time);
     }
 
-    /// Detaches first. `is_off` says when that is over.
+    /// Detaches first. `is_switching_off` holds until that is over.
     pub(crate) fn switch_off(&mut self) {
         if self.has(Fault::NoDetachDuringServiceRequest)
             && matches!(self.state, State::ServiceRequestInitiated(_))
@@ -163,7 +167,11 @@ impl Nas {
     }
 
     pub(crate) fn is_attached(&self) -> bool {
-        self.sessions.any()
+        self.sessions.any() || self.registration.needs_no_pdn
+    }
+
+    pub(crate) fn serving_level(&self) -> Option<Dbm> {
+        self.selection.tai().and(self.selection.level)
     }
 
     pub(crate) fn registered_plmn(&self) -> Option<Plmn> {

@@ -5,6 +5,7 @@ use cellbench_nas::{
 };
 use cellbench_types::EstablishmentCause;
 
+use super::connection::Undelivered;
 use super::registration::MAX_ATTEMPTS;
 use super::rejection::{Procedure, Rejection};
 use super::timers::Timer;
@@ -13,6 +14,9 @@ use crate::fault::Fault;
 use crate::usim::UpdateStatus;
 
 const MAX_RETRANSMISSIONS: u8 = 4;
+/// From this release on, "re-attach required" aborts an attach (§5.5.1.2.6 g). The rule came after Release 13 and
+/// by Release 16.
+const FIRST_RELEASE_TO_ABORT_ATTACH: u8 = 15;
 
 /// Why the UE detaches. A later one prevails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,7 +85,7 @@ impl Nas {
 
     /// §5.5.2.2.1.
     fn send_detach_request(&mut self, detach: Detach) {
-        let switch_off = detach.reason == Reason::SwitchOff;
+        let switch_off = self.is_switch_off(detach);
         let request = DetachRequest {
             detach_type: self.detach_type(detach.reason),
             switch_off,
@@ -93,6 +97,19 @@ impl Nas {
             self.timers.start(Timer::T3421);
         }
         self.send_request(request, EstablishmentCause::MoSignalling);
+    }
+
+    /// The removal of the USIM may count either way.
+    fn is_switch_off(&self, detach: Detach) -> bool {
+        detach.reason == Reason::SwitchOff
+            && (self.memory.usim.inserted || !self.profile.normal_detach_on_usim_removal)
+    }
+
+    /// §5.5.2.2.4 d and e: nothing may delay a switch-off.
+    pub(super) fn ignores_network(&self) -> bool {
+        let awaits_accept =
+            matches!(self.state, State::DetachInitiated(detach) if !self.is_switch_off(detach));
+        self.power == Power::SwitchingOff && !awaits_accept && !self.has(Fault::AnswersWhileSwitchingOff)
     }
 
     fn detach_type(&self, reason: Reason) -> DetachType {
@@ -107,8 +124,9 @@ impl Nas {
     }
 
     /// A switch-off is over once its request has been sent (§5.5.2.2.1).
-    pub(super) fn on_delivered(&mut self) {
-        if let State::DetachInitiated(detach @ Detach { reason: Reason::SwitchOff, .. }) = self.state
+    pub(super) fn complete_switch_off_detach(&mut self) {
+        if let State::DetachInitiated(detach) = self.state
+            && self.is_switch_off(detach)
             && !self.has(Fault::AnswersWhileSwitchingOff)
         {
             self.complete_detach(detach);
@@ -134,7 +152,9 @@ impl Nas {
 
     /// Also when the procedure is aborted (§5.5.2.2.4 b and c).
     pub(super) fn complete_detach(&mut self, detach: Detach) {
-        if self.has(Fault::StaysRegisteredAfterDetach) {
+        if self.has(Fault::StaysRegisteredAfterDetach)
+            || (self.has(Fault::StaysRegisteredWithoutUsim) && !self.memory.usim.inserted)
+        {
             self.timers.stop(Timer::SwitchOff);
             self.enter(State::Registered);
         } else if detach.ends_eps_services() {
@@ -180,10 +200,16 @@ impl Nas {
     }
 
     fn detach_to_reattach(&mut self) {
+        let attaching = self.state == State::RegisteredInitiated;
+        let aborts_attach = self.profile.release >= FIRST_RELEASE_TO_ABORT_ATTACH;
+        if attaching && aborts_attach == self.has(Fault::ReattachesAsAnotherRelease) {
+            return;
+        }
         self.send(DetachAccept);
         self.timers.stop(Timer::T3346);
         self.registration.set_cs_not_updated();
         self.enter_deregistered();
+        self.undelivered = attaching.then_some(Undelivered::DetachAccept);
         self.await_release();
     }
 

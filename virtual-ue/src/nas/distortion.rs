@@ -1,21 +1,32 @@
 //! The faults that alter what a sound procedure sends, or what it is given.
 
 use cellbench_nas::{
-    AttachRequest, AttachType, DetachRequest, DetachType, Downlink, EsmContainer, EsmDummyMessage, Ksi, Lai,
-    MobileIdentity, RequestType, SecurityHeader, TmsiStatus, TrackingAreaUpdateRequest, UpdateType, Uplink,
+    AttachRequest, AttachType, ControlPlaneServiceType, DetachRequest, DetachType, Downlink, EmmCause,
+    EsmContainer, EsmDummyMessage, Ksi, Lai, MobileIdentity, NetworkDetachType, RequestType, SecurityHeader,
+    TmsiStatus, TrackingAreaUpdateRequest, UpdateType, Uplink,
 };
 use cellbench_types::{EstablishmentCause, PagingIdentity};
 
+use super::attach::Failure;
 use super::detach::Reason;
 use super::sap::Establish;
+use super::timers::Timer;
 use super::{Nas, State, capability};
-use crate::fault::Fault::*;
+use crate::fault::Fault::{self, *};
 use crate::usim::UpdateStatus;
 
 /// TS 23.003 §4.1.
 const DELETED_LAC: u16 = 0xfffe;
 /// The first octet of a message with the security header type "integrity protected" (§9.1).
 const INTEGRITY_PROTECTED: u8 = 0x17;
+
+/// What a faulty UE keeps of a registration that it should delete.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kept {
+    Guti,
+    Tai,
+    Key,
+}
 
 impl Nas {
     pub(super) fn distort(&self, message: &mut Uplink) {
@@ -32,6 +43,9 @@ impl Nas {
                 {
                     accept.ebi ^= 1;
                 }
+            }
+            Uplink::ControlPlaneServiceRequest(request) if self.has(AnswersPagingAsOriginating) => {
+                request.service_type = ControlPlaneServiceType::MobileOriginating;
             }
             Uplink::IdentityResponse(response) if self.has(AnswersWithWrongIdentity) => {
                 response.identity = MobileIdentity::Imei(capability::imei());
@@ -125,6 +139,23 @@ impl Nas {
         }
     }
 
+    /// For the end of an attach that has failed.
+    pub(super) fn distort_retry(&mut self, failure: Failure) {
+        match (self.fault, failure) {
+            (Some(ForgetsGutiAfterT3410), Failure::Timeout)
+            | (Some(ForgetsGutiAfterCause17), Failure::Rejected(EmmCause::NetworkFailure))
+            | (Some(ForgetsGutiAfterCause22), Failure::Rejected(EmmCause::Congestion)) => {
+                self.registration.eps.guti = None
+            }
+            (Some(RetriesAtOnceAfterRelease), Failure::ConnectionLost) => self.timers.stop(Timer::T3411),
+            (Some(GivesUpAfterCause17), Failure::Rejected(EmmCause::NetworkFailure))
+            | (Some(GivesUpAfterCause22), Failure::Rejected(EmmCause::Congestion)) => {
+                self.timers.start(Timer::T3402)
+            }
+            _ => {}
+        }
+    }
+
     /// For the end of an update, which a detach may have been waiting for.
     pub(super) fn distort_pending_detach(&mut self) {
         self.pending_detach = self.pending_detach.and_then(|reason| match self.fault {
@@ -133,6 +164,19 @@ impl Nas {
             Some(ResumesDetachAsSwitchOff) => Some(Reason::SwitchOff),
             _ => Some(reason),
         });
+    }
+
+    pub(super) fn kept_after_reject(&self) -> Option<Kept> {
+        self.kept_by([KeepsGutiAfterReject, KeepsTaiAfterReject, KeepsKeyAfterReject])
+    }
+
+    pub(super) fn kept_after_cause_9(&self) -> Option<Kept> {
+        self.kept_by([KeepsGutiAfterCause9, KeepsTaiAfterCause9, KeepsKeyAfterCause9])
+    }
+
+    fn kept_by(&self, faults: [Fault; 3]) -> Option<Kept> {
+        let mut pairs = faults.into_iter().zip([Kept::Guti, Kept::Tai, Kept::Key]);
+        pairs.find(|&(fault, _)| self.has(fault)).map(|(_, kept)| kept)
     }
 
     pub(super) fn listens_when_deregistered(&self) -> bool {
@@ -150,6 +194,10 @@ impl Nas {
         let detaching = matches!(self.state, State::DetachInitiated(_));
         match (self.fault, message) {
             (Some(IgnoresAuthenticationReject), Downlink::AuthenticationReject(_)) => true,
+            (Some(IgnoresDetachDuringAttach), Downlink::NetworkDetachRequest(request)) => {
+                self.state == State::RegisteredInitiated
+                    && request.detach_type == NetworkDetachType::ReattachNotRequired
+            }
             (Some(IgnoresAuthenticationWhileDetaching), Downlink::AuthenticationRequest(_))
             | (Some(IgnoresSecurityModeWhileDetaching), Downlink::SecurityModeCommand(_))
             | (Some(IgnoresIdentificationWhileDetaching), Downlink::IdentityRequest(_)) => detaching,

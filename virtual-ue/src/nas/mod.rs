@@ -6,6 +6,7 @@
 mod attach;
 mod authentication;
 mod capability;
+mod ciot;
 mod connection;
 mod control;
 mod detach;
@@ -35,6 +36,7 @@ use cellbench_types::{AirTime, Tai};
 pub(crate) use control::Memory;
 pub(crate) use session::Pdn;
 
+use self::attach::Failure;
 use self::sap::{AsIndication, AsRequest};
 use self::timers::{Timer, Timers};
 use crate::fault::Fault;
@@ -71,6 +73,7 @@ pub(crate) struct Nas {
     power: Power,
     state: State,
     link: connection::Link,
+    undelivered: Option<connection::Undelivered>,
     selection: selection::Selection,
     forbidden: forbidden::Forbidden,
     registration: registration::Registration,
@@ -100,6 +103,7 @@ impl Nas {
             power: Power::Off,
             state: State::Deregistered,
             link: connection::Link::Idle,
+            undelivered: None,
             selection: selection::Selection::default(),
             forbidden: forbidden::Forbidden::default(),
             registration: registration::Registration::read_from(&memory.usim),
@@ -147,7 +151,8 @@ impl Nas {
         }
         match indication {
             AsIndication::AvailablePlmns(tais) => self.on_available_plmns(&tais),
-            AsIndication::Camped(tai) => self.on_camped(tai),
+            AsIndication::Camped(tai, rat) => self.on_camped(tai, rat),
+            AsIndication::ServingLevel(level) => self.selection.level = Some(level),
             AsIndication::NoSuitableCell => self.on_no_suitable_cell(),
             AsIndication::Paged { identity, domain } => self.on_paging(identity, domain),
             AsIndication::Established => self.on_established(),
@@ -171,7 +176,8 @@ impl Nas {
         match timer {
             Timer::T3247 => self.on_t3247_expiry(),
             Timer::T3402 => self.reset_attempt_counters(),
-            Timer::T3410 | Timer::T3430 | Timer::T3417ExtMt => {
+            Timer::T3410 => self.on_t3410_expiry(),
+            Timer::T3430 | Timer::T3417ExtMt => {
                 self.abort_procedure();
                 self.release_locally();
             }
@@ -181,13 +187,14 @@ impl Nas {
             Timer::T3418 | Timer::T3420 => self.on_network_not_genuine(),
             Timer::T3421 => self.on_t3421_expiry(),
             Timer::T3440 => self.release_locally(),
-            Timer::T3482 => self.on_t3482_expiry(),
+            Timer::T3482 | Timer::T3492 => self.on_transaction_timeout(),
             Timer::SwitchOff => self.enter_deregistered(),
             Timer::ForbiddenAreas => self.forbidden.erase_areas(),
             Timer::HomeSearch => self.selection.request_home_search(),
             Timer::LoopDelay => self.on_loop_delay_expiry(),
-            Timer::ImsPdn => self.request_ims_pdn(),
+            Timer::ImsPdn => self.toggle_ims_pdn(),
             Timer::StrayPacket => self.send_stray_packet(),
+            Timer::Chatter => self.chatter(),
             // These only hold something back while they run.
             Timer::T3325
             | Timer::T3346
@@ -202,8 +209,8 @@ impl Nas {
         if self.power == Power::Off {
             return;
         }
-        // There is no EMM-REGISTERED without a PDN connection (§6.4.4.6).
-        if self.state == State::Registered && !self.sessions.any() && self.pending_detach.is_none() {
+        // The last PDN connection has gone (§6.4.4.6).
+        if self.state == State::Registered && !self.is_attached() && self.pending_detach.is_none() {
             self.enter_deregistered();
             self.await_release();
         }
@@ -231,7 +238,7 @@ impl Nas {
     /// What follows a timeout, or the loss of the connection, before the network has answered.
     fn abort_procedure(&mut self) {
         match self.state {
-            State::RegisteredInitiated => self.on_attach_failure(),
+            State::RegisteredInitiated => self.on_attach_failure(Failure::ConnectionLost),
             State::UpdateInitiated(update) => self.on_update_failure(update),
             State::ServiceRequestInitiated(trigger) => self.on_service_request_failure(trigger),
             State::DetachInitiated(detach) => self.complete_detach(detach),
@@ -254,6 +261,8 @@ impl Nas {
         self.pending_update = None;
         self.service_request_attempts = 0;
         self.registration.imsi_attached = false;
+        self.registration.needs_no_pdn = false;
+        self.undelivered = None;
         self.forget_challenge();
         self.deactivate_all_bearers();
         self.store_context();

@@ -6,7 +6,7 @@ use cellbench_nas::{
 use cellbench_types::Direction;
 
 use super::connection::Link;
-use super::{Nas, Power, State};
+use super::{Nas, State};
 use crate::fault::Fault;
 
 const ESM: u8 = 2;
@@ -14,9 +14,7 @@ const EMM: u8 = 7;
 
 impl Nas {
     pub(super) fn on_pdu(&mut self, pdu: &[u8]) {
-        // A UE that is being switched off lets nothing delay its detach (§5.5.2.2.4 d and e).
-        let deaf = self.power == Power::SwitchingOff && !self.has(Fault::AnswersWhileSwitchingOff);
-        if self.link != Link::Connected || deaf {
+        if self.link != Link::Connected || self.ignores_network() {
             return;
         }
         if SecurityHeader::of(pdu) == Ok(SecurityHeader::IntegrityNewContext) {
@@ -25,9 +23,14 @@ impl Nas {
         let Ok(received) = unprotect(self.security.current.as_mut(), Direction::Downlink, pdu) else {
             return;
         };
-        let verified = received.integrity == Integrity::Verified;
-        let secure = verified && received.header.is_ciphered();
+        let verified = received.integrity == Integrity::Verified
+            || (received.integrity == Integrity::Failed && self.has(Fault::IgnoresWrongMac));
+        let secure = (verified && received.header.is_ciphered())
+            || (self.security.secure_exchange
+                && received.header == SecurityHeader::Plain
+                && self.has(Fault::AcceptsPlainAfterSecurityMode));
         if self.security.secure_exchange && !secure {
+            self.security.has_discarded = true;
             return tracing::debug!(?received.integrity, ?received.header, "discarded");
         }
         self.security.secure_exchange = secure;
@@ -38,13 +41,17 @@ impl Nas {
             Err(_) if verified => {
                 self.report_unusable(&received.plain, EmmCause::InvalidMandatoryInformation)
             }
-            Ok(message) if verified || is_accepted_unprotected(&message) => self.dispatch(message, verified),
+            Ok(message) if verified || secure => self.dispatch(message, true),
+            Ok(message) if self.accepts_unprotected(&message) => self.dispatch(message, false),
             _ => tracing::debug!(?received.integrity, "discarded"),
         }
     }
 
     fn dispatch(&mut self, message: Downlink, protected: bool) {
         tracing::debug!(name = message.name(), protected, "received");
+        if protected {
+            self.complete_control_plane_request(&message);
+        }
         match (message, self.state) {
             (message, _) if self.overlooks(&message) => {}
             (Downlink::AttachAccept(accept), State::RegisteredInitiated) => self.on_attach_accept(&accept),
@@ -70,6 +77,7 @@ impl Nas {
             (Downlink::AuthenticationReject(_), _) => self.on_authentication_reject(protected),
             (Downlink::IdentityRequest(request), _) => self.on_identity_request(&request),
             (Downlink::GutiReallocationCommand(command), _) => self.on_guti_reallocation(&command),
+            (Downlink::ServiceAccept(_), State::Registered) => {}
             // Neither asks for anything that shows on the air (§5.4.5.3, §5.7).
             (Downlink::EmmInformation(_) | Downlink::EmmStatus(_), _) => {}
             (message, _) => {
@@ -91,19 +99,20 @@ impl Nas {
             _ => {}
         }
     }
-}
 
-/// The list of §4.4.4.2. It holds only until the secure exchange of messages is established.
-fn is_accepted_unprotected(message: &Downlink) -> bool {
-    let needs_protection = |cause: EmmCause| matches!(u8::from(cause), 25 | 78);
-    match message {
-        Downlink::IdentityRequest(request) => request.identity_type == IdentityType::Imsi,
-        Downlink::AuthenticationRequest(_)
-        | Downlink::AuthenticationReject(_)
-        | Downlink::DetachAccept(_) => true,
-        Downlink::AttachReject(reject) => !needs_protection(reject.cause),
-        Downlink::TrackingAreaUpdateReject(reject) => !needs_protection(reject.cause),
-        Downlink::ServiceReject(reject) => !needs_protection(reject.cause),
-        _ => false,
+    /// The list of §4.4.4.2. It holds only until the secure exchange of messages is established.
+    fn accepts_unprotected(&self, message: &Downlink) -> bool {
+        let needs_protection = |cause: EmmCause| matches!(u8::from(cause), 25 | 78);
+        match message {
+            Downlink::IdentityRequest(request) => request.identity_type == IdentityType::Imsi,
+            Downlink::AuthenticationRequest(_)
+            | Downlink::AuthenticationReject(_)
+            | Downlink::DetachAccept(_) => true,
+            Downlink::AttachReject(reject) => !needs_protection(reject.cause),
+            Downlink::TrackingAreaUpdateReject(reject) => !needs_protection(reject.cause),
+            Downlink::ServiceReject(reject) => !needs_protection(reject.cause),
+            Downlink::AttachAccept(_) => self.has(Fault::AcceptsPlainAttachAccept),
+            _ => false,
+        }
     }
 }

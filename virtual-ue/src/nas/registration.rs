@@ -5,6 +5,7 @@ use std::time::Duration;
 use cellbench_nas::{EmmCause, GprsTimer, Lai, MobileIdentity, TaiList, TmsiStatus};
 use cellbench_types::{Guti, Plmn, Tai};
 
+use super::distortion::Kept;
 use super::timers::Timer;
 use super::tracking_area_update::Reason;
 use super::{Nas, State};
@@ -21,6 +22,8 @@ pub(super) struct Registration {
     pub(super) imsi_attached: bool,
     /// Whether the last ATTACH REQUEST asked for non-EPS services too.
     pub(super) combined_attach: bool,
+    /// The UE is registered, and stays so without a PDN connection (§5.3.15).
+    pub(super) needs_no_pdn: bool,
     /// `None` if deactivated.
     t3412: Option<Duration>,
     /// `None` for the default.
@@ -38,6 +41,7 @@ impl Registration {
             tai_list: Vec::new(),
             imsi_attached: false,
             combined_attach: false,
+            needs_no_pdn: false,
             t3412: None,
             t3402: None,
             stored: (eps, cs),
@@ -87,6 +91,7 @@ impl Nas {
     pub(super) fn wants_combined(&self) -> bool {
         let without_cs = |tai: Tai| self.forbidden.plmns_without_cs_domain.contains(&tai.plmn);
         self.memory.mode.is_combined()
+            && !self.selection.narrowband
             && !self.forbidden.usim_invalid_for_non_eps
             && !self.selection.tai().is_some_and(without_cs)
     }
@@ -116,14 +121,18 @@ impl Nas {
 
     /// Deletes GUTI, last visited registered TAI, TAI list and eKSI, and enters EMM-DEREGISTERED.
     pub(super) fn forget_registration(&mut self, status: UpdateStatus) {
+        self.forget_registration_but(status, self.kept_after_reject());
+    }
+
+    pub(super) fn forget_registration_but(&mut self, status: UpdateStatus, kept: Option<Kept>) {
         let old = self.registration.eps;
         self.registration.eps = EpsLocation {
-            guti: old.guti.filter(|_| self.has(Fault::KeepsGutiAfterReject)),
-            last_visited_tai: old.last_visited_tai.filter(|_| self.has(Fault::KeepsTaiAfterReject)),
+            guti: old.guti.filter(|_| kept == Some(Kept::Guti)),
+            last_visited_tai: old.last_visited_tai.filter(|_| kept == Some(Kept::Tai)),
             status,
         };
         self.registration.tai_list.clear();
-        if !self.has(Fault::KeepsKeyAfterReject) {
+        if kept != Some(Kept::Key) {
             self.security.delete_contexts();
         }
         self.enter_deregistered();

@@ -46,7 +46,7 @@ impl Nas {
             EpsServicesNotAllowed => self.reject_usim(tai, false, doubtful),
             UeIdentityCannotBeDerived if stays_registered => {
                 self.registration.set_cs_not_updated();
-                self.forget_registration(NotUpdated);
+                self.forget_registration_but(NotUpdated, self.kept_after_cause_9());
             }
             ImplicitlyDetached | NoEpsBearerContextActivated if stays_registered => {
                 self.registration.set_cs_not_updated();
@@ -87,6 +87,9 @@ impl Nas {
             self.start_t3247();
         }
         self.end_rejected_procedure();
+        if self.profile.reattaches_at_once && matches!(u8::from(cause), 9 | 10 | 40) {
+            self.timers.stop(Timer::T3440);
+        }
         true
     }
 

@@ -1,6 +1,8 @@
 //! What passes between NAS and the access stratum (TS 36.304 §4.2, TS 36.331 §5).
 
-use cellbench_types::{CnDomain, EstablishmentCause, Gummei, Imsi, Key256, PagingIdentity, Plmn, STmsi, Tai};
+use cellbench_types::{
+    CnDomain, Dbm, EstablishmentCause, Gummei, Imsi, Key256, PagingIdentity, Plmn, Rat, STmsi, Tai,
+};
 
 /// From NAS to RRC.
 #[derive(Clone, Debug)]
@@ -51,6 +53,8 @@ pub(crate) struct Establish {
     pub(crate) cause: EstablishmentCause,
     pub(crate) s_tmsi: Option<STmsi>,
     pub(crate) registered_mme: Option<Gummei>,
+    /// The initial message is an ATTACH REQUEST that asks for no PDN.
+    pub(crate) attach_without_pdn: bool,
     pub(crate) initial_message: Vec<u8>,
 }
 
@@ -60,7 +64,9 @@ pub(crate) enum AsIndication {
     /// One TAI for each PLMN of the strongest cell on each carrier, the strongest first. May be empty.
     AvailablePlmns(Vec<Tai>),
     /// On a suitable cell: after each selection, reselection, release and handover.
-    Camped(Tai),
+    Camped(Tai, Rat),
+    /// The reference signal received power of the cell camped on, now and then.
+    ServingLevel(Dbm),
     /// The selected PLMN has no suitable cell, or no longer. RRC does nothing more until it is asked.
     NoSuitableCell,
     Paged {

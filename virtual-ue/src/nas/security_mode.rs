@@ -16,13 +16,21 @@ pub(super) struct Security {
     pub(super) partial: Option<(Ksi, Key256)>,
     /// Whether the secure exchange of NAS messages is established on this connection (§4.4.2.3).
     pub(super) secure_exchange: bool,
+    /// Whether a message has failed its checks under that secure exchange.
+    pub(super) has_discarded: bool,
     /// The last ATTACH REQUEST or TRACKING AREA UPDATE REQUEST, plain.
     pub(super) last_request: Vec<u8>,
 }
 
 impl Security {
     pub(super) fn new(current: Option<SecurityContext>) -> Self {
-        Self { current, partial: None, secure_exchange: false, last_request: Vec::new() }
+        Self {
+            current,
+            partial: None,
+            secure_exchange: false,
+            has_discarded: false,
+            last_request: Vec::new(),
+        }
     }
 
     pub(super) fn ksi(&self) -> Ksi {
@@ -80,11 +88,14 @@ impl Nas {
     pub(super) fn on_security_mode_command(&mut self, pdu: &[u8]) {
         let message =
             unprotect(None, Direction::Downlink, pdu).and_then(|read| Downlink::decode(&read.plain));
-        let message = message.ok().filter(|message| !self.overlooks(message));
-        let Some(Downlink::SecurityModeCommand(command)) = message else { return };
+        let Some(message) = message.ok().filter(|message| !self.overlooks(message)) else { return };
+        let Downlink::SecurityModeCommand(command) = &message else { return };
         self.forget_challenge();
-        match self.check_command(&command, pdu) {
-            Ok(context) => self.take_into_use(context, &command),
+        match self.check_command(command, pdu) {
+            Ok(context) => {
+                self.take_into_use(context, command);
+                self.complete_control_plane_request(&message);
+            }
             Err(cause) => self.send(SecurityModeReject { cause }),
         }
     }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::mem;
 use std::time::Duration;
 
-use cellbench_types::{Imsi, Plmn, STmsi, Tai};
+use cellbench_types::{Dbm, Imsi, Plmn, Rat, STmsi, Tai};
 
 use super::connection::Link;
 use super::sap::AsRequest;
@@ -44,6 +44,9 @@ pub(super) struct Selection {
     candidates: VecDeque<Plmn>,
     selected: Option<Plmn>,
     last_tai: Option<Tai>,
+    /// Whether that was on an NB-IoT cell: NB-S1 mode.
+    pub(super) narrowband: bool,
+    pub(super) level: Option<Dbm>,
     /// The user has just chosen this PLMN, and it gets one try whatever is forbidden (TS 23.122 §4.4.3.1.2).
     user_choice: Option<Plmn>,
     search_pause: Duration,
@@ -248,13 +251,14 @@ impl Nas {
         }
     }
 
-    pub(super) fn on_camped(&mut self, tai: Tai) {
+    pub(super) fn on_camped(&mut self, tai: Tai, rat: Rat) {
         if !self.selection.has_service() {
             return;
         }
         if self.link == Link::Idle && !self.may_camp_in(tai) {
             return self.lose_service();
         }
+        self.set_narrowband(rat == Rat::NbIot);
         let selection = &mut self.selection;
         selection.phase = Phase::Camped(tai);
         selection.selected = Some(tai.plmn);
@@ -293,6 +297,7 @@ impl Nas {
         match self.state {
             // §5.5.1.2.6 e.
             State::RegisteredInitiated => self.enter_deregistered(),
+            State::Registered if !listed && self.is_attach_unfinished() => self.enter_deregistered(),
             State::UpdateInitiated(_) => self.restart_update(),
             State::ServiceRequestInitiated(_) if !listed => self.replace_service_request_by_update(),
             State::Registered if !listed => self.timers.stop(Timer::T3440),

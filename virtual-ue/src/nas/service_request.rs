@@ -1,6 +1,8 @@
 //! Paging (§5.6.2) and the service request procedure (§5.6.1).
 
-use cellbench_nas::{CsfbResponse, EmmCause, ExtendedServiceRequest, ServiceReject, ServiceType};
+use cellbench_nas::{
+    CsfbResponse, EmmCause, ExtendedServiceRequest, SecurityContext, ServiceReject, ServiceType,
+};
 use cellbench_types::{CnDomain, EstablishmentCause, PagingIdentity};
 
 use super::connection::Link;
@@ -63,8 +65,7 @@ impl Nas {
 
     /// §5.6.1.2.1, with the causes of annex D.
     pub(super) fn start_service_request(&mut self, trigger: Trigger) {
-        let Some(context) = &mut self.security.current else { return };
-        let (count, message) = (context.uplink_count, context.service_request());
+        let Some(count) = self.security.current.as_ref().map(|context| context.uplink_count) else { return };
         let cause = if trigger == Trigger::Uplink {
             EstablishmentCause::MoData
         } else {
@@ -72,7 +73,11 @@ impl Nas {
         };
         self.enter(State::ServiceRequestInitiated(trigger));
         self.timers.start(Timer::T3417);
-        self.establish(message, Some(count), cause);
+        if self.selection.narrowband {
+            self.send_control_plane_request(trigger, cause);
+        } else if let Some(message) = self.security.current.as_mut().map(SecurityContext::service_request) {
+            self.establish(message, Some(count), cause);
+        }
     }
 
     fn start_cs_fallback(&mut self) {

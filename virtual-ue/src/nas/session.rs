@@ -1,4 +1,4 @@
-//! EPS session management: PDN connections and their default bearers (§6.4.1, §6.4.4, §6.5.1, §6.6.1.2).
+//! EPS session management: PDN connections and their default bearers (§6.4.1, §6.4.4, §6.5.1, §6.5.2, §6.6.1.2).
 
 use std::ops::RangeInclusive;
 
@@ -6,7 +6,7 @@ use cellbench_nas::{
     ActivateDefaultEpsBearerContextAccept, ActivateDefaultEpsBearerContextReject,
     ActivateDefaultEpsBearerContextRequest, BearerContextStatus, DeactivateEpsBearerContextAccept, Downlink,
     EsmCause, EsmInformationRequest, EsmInformationResponse, EsmStatus, Pco, PcoContainer, PdnAddress,
-    PdnConnectivityRequest, PdnType,
+    PdnConnectivityRequest, PdnDisconnectRequest, PdnType, Uplink,
 };
 
 use super::Nas;
@@ -39,9 +39,14 @@ struct Bearer {
     address: PdnAddress,
 }
 
-/// The UE requested PDN connectivity procedure in progress.
+enum Request {
+    Connect(PdnConnectivityRequest),
+    Disconnect(PdnDisconnectRequest),
+}
+
+/// The procedure in progress that the UE has requested.
 struct Transaction {
-    request: PdnConnectivityRequest,
+    request: Request,
     /// The request waits for a connection.
     due: bool,
     retransmissions: u8,
@@ -77,17 +82,36 @@ impl Sessions {
     }
 
     fn request_with(&self, pti: u8) -> Option<&PdnConnectivityRequest> {
-        self.transaction.as_ref().map(|transaction| &transaction.request).filter(|request| request.pti == pti)
+        match &self.transaction.as_ref()?.request {
+            Request::Connect(request) if request.pti == pti => Some(request),
+            _ => None,
+        }
+    }
+
+    fn disconnection(&self) -> Option<&PdnDisconnectRequest> {
+        if let Request::Disconnect(request) = &self.transaction.as_ref()?.request {
+            Some(request)
+        } else {
+            None
+        }
+    }
+
+    fn begin(&mut self, request: Request, due: bool) {
+        self.transaction = Some(Transaction { request, due, retransmissions: 0 });
+    }
+
+    fn next_pti(&mut self) -> u8 {
+        self.last_pti = self.last_pti % ASSIGNED_PTIS.end() + 1;
+        self.last_pti
     }
 
     fn new_request(&mut self, ip_versions: IpVersions) -> PdnConnectivityRequest {
-        self.last_pti = self.last_pti % ASSIGNED_PTIS.end() + 1;
         let pdn_type = match ip_versions {
             IpVersions::V4 => PdnType::Ipv4,
             IpVersions::V6 => PdnType::Ipv6,
             IpVersions::Both => PdnType::Ipv4v6,
         };
-        PdnConnectivityRequest::new(self.last_pti, pdn_type)
+        PdnConnectivityRequest::new(self.next_pti(), pdn_type)
     }
 }
 
@@ -96,27 +120,39 @@ impl Nas {
     pub(super) fn request_first_pdn(&mut self) -> PdnConnectivityRequest {
         let Pdn { ip_versions, apn } = &self.memory.first_pdn;
         let holds_back = self.profile.esm_information_transfer || apn.is_some();
+        let (pco, extended_pco) = if holds_back { (None, None) } else { self.options(*ip_versions, false) };
         let request = PdnConnectivityRequest {
             esm_information_transfer: holds_back,
-            pco: (!holds_back).then(|| self.pco(*ip_versions, false)),
+            pco,
+            extended_pco,
             ..self.sessions.new_request(*ip_versions)
         };
-        self.sessions.transaction =
-            Some(Transaction { request: request.clone(), due: false, retransmissions: 0 });
+        self.sessions.begin(Request::Connect(request.clone()), false);
         request
     }
 
-    pub(super) fn request_ims_pdn(&mut self) {
+    /// Asks for the PDN `ims`, or gives it up if the UE has it.
+    pub(super) fn toggle_ims_pdn(&mut self) {
+        if self.sessions.transaction.is_some() {
+            return;
+        }
+        if let Some(&Bearer { ebi: linked_ebi, .. }) = self.sessions.bearers.get(1) {
+            let request = PdnDisconnectRequest { ebi: 0, pti: self.sessions.next_pti(), linked_ebi };
+            return self.sessions.begin(Request::Disconnect(request), true);
+        }
+        let (pco, extended_pco) = self.options(self.profile.ip_versions, true);
         let request = PdnConnectivityRequest {
             apn: Some("ims".into()),
-            pco: Some(self.pco(self.profile.ip_versions, true)),
+            pco,
+            extended_pco,
             ..self.sessions.new_request(self.profile.ip_versions)
         };
-        self.sessions.transaction = Some(Transaction { request, due: true, retransmissions: 0 });
+        self.sessions.begin(Request::Connect(request), true);
     }
 
-    /// Asks for DNS servers, and for IMS also for P-CSCFs.
-    fn pco(&self, ip_versions: IpVersions, ims: bool) -> Pco {
+    /// Asks for DNS servers, and for IMS also for P-CSCFs: in the plain element, or in NB-S1 mode in the extended
+    /// one (§6.6.1.1).
+    fn options(&self, ip_versions: IpVersions, ims: bool) -> (Option<Pco>, Option<Pco>) {
         let (v4, v6) = (ip_versions != IpVersions::V6, ip_versions != IpVersions::V4);
         let wishes = [
             (PcoContainer::DNS_IPV4, v4),
@@ -127,37 +163,52 @@ impl Nas {
             (PcoContainer::P_CSCF_IPV6, v6 && ims),
         ];
         let container = |(id, wanted): (u16, bool)| wanted.then(|| PcoContainer { id, contents: Vec::new() });
-        Pco(wishes.into_iter().filter_map(container).collect())
+        let options = Some(Pco(wishes.into_iter().filter_map(container).collect()));
+        if self.selection.narrowband { (None, options) } else { (options, None) }
     }
 
-    /// Takes the request that is due, if any, and starts T3482 for it.
-    pub(super) fn take_due_request(&mut self) -> Option<PdnConnectivityRequest> {
+    /// Takes the request that is due, if any, and starts its timer.
+    pub(super) fn take_due_request(&mut self) -> Option<Uplink> {
         let transaction = self.sessions.transaction.as_mut().filter(|transaction| transaction.due)?;
         transaction.due = false;
-        self.timers.start(Timer::T3482);
-        Some(transaction.request.clone())
+        let (timer, message) = match &transaction.request {
+            Request::Connect(request) => (Timer::T3482, request.clone().into()),
+            Request::Disconnect(request) => (Timer::T3492, request.clone().into()),
+        };
+        self.timers.start(timer);
+        Some(message)
     }
 
-    /// §6.5.1.5 a.
-    pub(super) fn on_t3482_expiry(&mut self) {
+    /// §6.5.1.5 a, §6.5.2.5 a.
+    pub(super) fn on_transaction_timeout(&mut self) {
         match &mut self.sessions.transaction {
             Some(transaction) if transaction.retransmissions < MAX_RETRANSMISSIONS => {
                 transaction.retransmissions += 1;
                 transaction.due = true;
             }
-            _ => self.end_transaction(),
+            _ => {
+                let given_up = self.sessions.disconnection().map(|request| request.linked_ebi);
+                self.sessions.retain(|ebi| Some(ebi) != given_up);
+                self.end_transaction();
+            }
         }
     }
 
     fn end_transaction(&mut self) {
         self.sessions.transaction = None;
-        self.timers.stop(Timer::T3482);
+        self.timers.stop_all(&[Timer::T3482, Timer::T3492]);
+    }
+
+    fn end_disconnection(&mut self, pti: u8) {
+        if self.sessions.disconnection().is_some_and(|request| request.pti == pti) {
+            self.end_transaction();
+        }
     }
 
     pub(super) fn deactivate_all_bearers(&mut self) {
         self.end_transaction();
         self.sessions.bearers.clear();
-        self.timers.stop_all(&[Timer::ImsPdn, Timer::StrayPacket]);
+        self.timers.stop_all(&[Timer::ImsPdn, Timer::StrayPacket, Timer::Chatter]);
         self.discard_uplink();
     }
 
@@ -175,6 +226,7 @@ impl Nas {
             // Accepted even for a bearer that does not exist (§7.3.2 j).
             Downlink::DeactivateEpsBearerContextRequest(request) => {
                 self.sessions.retain(|ebi| ebi != request.ebi);
+                self.end_disconnection(request.pti);
                 self.send(DeactivateEpsBearerContextAccept { ebi: request.ebi, pti: 0 });
             }
             Downlink::EsmInformationRequest(request) => self.on_esm_information_request(request),
@@ -183,7 +235,9 @@ impl Nas {
                     self.end_transaction();
                 }
             }
-            Downlink::PdnDisconnectReject(_) | Downlink::EsmStatus(_) => {}
+            Downlink::PdnDisconnectReject(reject) => self.end_disconnection(reject.pti),
+            // No application listens for data.
+            Downlink::EsmDataTransport(_) | Downlink::EsmStatus(_) => {}
             _ => return false,
         }
         true
@@ -224,13 +278,8 @@ impl Nas {
             return self.send_esm_status(ebi, pti, EsmCause::InvalidPtiValue);
         }
         let Pdn { ip_versions, apn } = self.memory.first_pdn.clone();
-        self.send(EsmInformationResponse {
-            ebi,
-            pti,
-            apn,
-            pco: Some(self.pco(ip_versions, false)),
-            extended_pco: None,
-        });
+        let (pco, extended_pco) = self.options(ip_versions, false);
+        self.send(EsmInformationResponse { ebi, pti, apn, pco, extended_pco });
     }
 
     pub(super) fn send_esm_status(&mut self, ebi: u8, pti: u8, cause: EsmCause) {

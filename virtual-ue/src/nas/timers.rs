@@ -25,6 +25,7 @@ pub(super) enum Timer {
     T3430,
     T3440,
     T3482,
+    T3492,
     Boot,
     /// How long a UE that is being switched off tries to detach (§5.5.2.2.1).
     SwitchOff,
@@ -40,6 +41,7 @@ pub(super) enum Timer {
     LoopDelay,
     ImsPdn,
     StrayPacket,
+    Chatter,
 }
 
 impl Timer {
@@ -48,6 +50,7 @@ impl Timer {
         let seconds = match self {
             Self::T3417ExtMt => 4,
             Self::T3417 | Self::SwitchOff => 5,
+            Self::T3492 => 6,
             Self::T3482 => 8,
             Self::T3411 | Self::T3440 => 10,
             Self::T3410 | Self::T3420 | Self::T3421 | Self::T3430 => 15,
@@ -62,18 +65,31 @@ impl Timer {
         };
         Some(Duration::from_secs(seconds))
     }
+
+    /// What NB-S1 mode adds to it (§4.7, §5.5.2.2.1).
+    fn narrowband_extension(self) -> Duration {
+        use Timer::*;
+        Duration::from_secs(match self {
+            T3410 | T3416 | T3417 | T3418 | T3420 | T3421 | T3430 => 240,
+            T3482 | T3492 => 180,
+            SwitchOff => 80,
+            _ => 0,
+        })
+    }
 }
 
 pub(super) struct Timers {
     now: AirTime,
     percent: u32,
+    /// Whether timers that start now get the values of NB-S1 mode.
+    pub(super) extended: bool,
     /// The earliest first.
     running: Vec<(AirTime, Timer)>,
 }
 
 impl Timers {
     pub(super) fn new(percent: u32) -> Self {
-        Self { now: AirTime::ZERO, percent, running: Vec::new() }
+        Self { now: AirTime::ZERO, percent, extended: false, running: Vec::new() }
     }
 
     pub(super) fn set_time(&mut self, now: AirTime) {
@@ -82,7 +98,8 @@ impl Timers {
 
     /// Starts or restarts a timer with its default value.
     pub(super) fn start(&mut self, timer: Timer) {
-        self.start_for(timer, timer.nominal().expect("a timer with a default value"));
+        let extension = if self.extended { timer.narrowband_extension() } else { Duration::ZERO };
+        self.start_for(timer, timer.nominal().expect("a timer with a default value") + extension);
     }
 
     pub(super) fn start_for(&mut self, timer: Timer, value: Duration) {

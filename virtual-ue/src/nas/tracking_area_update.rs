@@ -6,6 +6,7 @@ use cellbench_nas::{
 };
 use cellbench_types::{EstablishmentCause, Guti, Tai};
 
+use super::ciot::PowerSaving;
 use super::connection::Link;
 use super::registration::{Acceptance, MAX_ATTEMPTS};
 use super::rejection::{Procedure, Rejection, is_protocol_error};
@@ -72,7 +73,8 @@ impl Nas {
         };
         let paged = self.pending_update == Some(Reason::Paging);
         let idle = self.link == Link::Idle;
-        let active_flag = paged || (idle && (self.has_uplink_pending() || self.pending_detach.is_some()));
+        let goes_on = paged || (idle && (self.has_uplink_pending() || self.pending_detach.is_some()));
+        let active_flag = goes_on && !self.selection.narrowband;
         let update = Update { update_type: self.update_type(), expects_release: idle && !active_flag };
         let request = TrackingAreaUpdateRequest { active_flag, ..self.update_request(update, guti) };
         self.enter(State::UpdateInitiated(update));
@@ -101,6 +103,7 @@ impl Nas {
 
     /// §8.2.29 says which elements a periodic update leaves out.
     fn update_request(&self, update: Update, guti: Guti) -> TrackingAreaUpdateRequest {
+        let PowerSaving { t3324, t3412_extended, extended_drx } = self.power_saving();
         let in_full = update.update_type != UpdateType::Periodic;
         TrackingAreaUpdateRequest {
             ue_network_capability: in_full.then(|| self.network_capability()),
@@ -111,6 +114,10 @@ impl Nas {
             tmsi_status: self.registration.tmsi_status().filter(|_| update.is_combined()),
             voice_domain_preference: self.voice_domain_preference(),
             old_guti_type: self.old_guti_type(),
+            additional_update_type: self.additional_update_type(),
+            t3324,
+            t3412_extended,
+            extended_drx,
             ..TrackingAreaUpdateRequest::new(update.update_type, self.security.ksi(), guti)
         }
     }

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use cellbench_nas::PdnAddress;
+use cellbench_nas::{EsmDataTransport, PdnAddress};
 
 use super::connection::Link;
 use super::sap::AsRequest;
@@ -30,6 +30,10 @@ impl UserPlane {
         self.radio_bearers.clear();
     }
 
+    pub(super) fn dequeue(&mut self) -> Option<(u8, Vec<u8>)> {
+        (!self.queue.is_empty()).then(|| self.queue.remove(0))
+    }
+
     pub(super) fn enqueue(&mut self, ebi: u8, packet: Vec<u8>) {
         if self.queue.len() < MAX_QUEUED_PACKETS {
             self.queue.push((ebi, packet));
@@ -55,7 +59,7 @@ impl Nas {
         !self.user_plane.queue.is_empty() || self.sessions.has_request_due()
     }
 
-    /// A request that is lost in this way is repeated when T3482 expires.
+    /// A request that is lost in this way is repeated when its timer expires.
     pub(super) fn discard_uplink(&mut self) {
         self.user_plane.queue.clear();
         self.take_due_request();
@@ -78,7 +82,10 @@ impl Nas {
             self.send(request);
         }
         for (eps_bearer_identity, packet) in mem::take(&mut self.user_plane.queue) {
-            if self.user_plane.radio_bearers.contains(&eps_bearer_identity) {
+            if self.selection.narrowband {
+                // §6.6.4.2.
+                self.send(EsmDataTransport::new(eps_bearer_identity, packet));
+            } else if self.user_plane.radio_bearers.contains(&eps_bearer_identity) {
                 self.requests.push_back(AsRequest::SendUserData { eps_bearer_identity, packet });
             } else {
                 self.user_plane.enqueue(eps_bearer_identity, packet);
@@ -110,6 +117,23 @@ impl Nas {
             if let Some(delay) = delay {
                 timers.start_for(timer, delay);
             }
+        }
+        self.schedule_chatter();
+    }
+
+    pub(super) fn chatter(&mut self) {
+        if self.rng.bool() {
+            self.send_stray_packet()
+        } else {
+            self.toggle_ims_pdn()
+        }
+        self.schedule_chatter();
+    }
+
+    /// Most pauses are short.
+    fn schedule_chatter(&mut self) {
+        if let Some(longest) = self.profile.longest_chatter_pause {
+            self.timers.start_for(Timer::Chatter, longest.mul_f32(self.rng.f32().powi(3)));
         }
     }
 

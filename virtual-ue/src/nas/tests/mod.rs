@@ -1,6 +1,7 @@
 //! The procedures, as the network and the AT port see them.
 
 mod attach;
+mod ciot;
 mod detach;
 mod mobility;
 mod modem;

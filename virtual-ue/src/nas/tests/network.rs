@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use cellbench_nas::*;
-use cellbench_types::{AirTime, CnDomain, Direction, Eea, Eia, Guti, Key256, PagingIdentity, Plmn, Tai};
+use cellbench_types::{AirTime, CnDomain, Direction, Eea, Eia, Guti, Key256, PagingIdentity, Plmn, Rat, Tai};
 
 use crate::config::UeConfig;
 use crate::modem::Modem;
@@ -37,6 +37,7 @@ pub(super) struct Network {
     /// How many of the next establishments fail.
     pub(super) failing_establishments: u8,
     pub(super) serving: Option<Tai>,
+    pub(super) rat: Rat,
     /// The strongest first.
     cells: Vec<Tai>,
     selected: Option<Plmn>,
@@ -63,6 +64,7 @@ impl Network {
             barred: false,
             failing_establishments: 0,
             serving: None,
+            rat: Rat::Lte,
             cells: cells.into(),
             selected: None,
             restrictions: Default::default(),
@@ -156,7 +158,9 @@ impl Network {
         let allowed = |plmn| self.selected == Some(plmn) || equivalent.contains(&plmn);
         self.serving = self.cells.iter().copied().find(|tai| allowed(tai.plmn) && !forbidden.contains(tai));
         self.selected = self.serving.map(|tai| tai.plmn).or(self.selected);
-        self.indicate(self.serving.map_or(AsIndication::NoSuitableCell, AsIndication::Camped));
+        self.indicate(
+            self.serving.map_or(AsIndication::NoSuitableCell, |tai| AsIndication::Camped(tai, self.rat)),
+        );
     }
 
     /// A connected UE is handed over, an idle one reselects.

@@ -66,6 +66,7 @@ fn a_phone_names_its_apn_late_and_asks_for_ims() {
 
     net.send(DeactivateEpsBearerContextRequest { ebi: 6, pti: 0, cause: EsmCause::RegularDeactivation });
     net.expect::<DeactivateEpsBearerContextAccept>();
+    net.acknowledge();
     net.expect_silence(60.0);
     net.set_cells(&[B]);
     let status = net.expect::<TrackingAreaUpdateRequest>().bearer_context_status;
