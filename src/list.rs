@@ -22,7 +22,7 @@ pub(crate) fn add_cases(cases: impl IntoIterator<Item = lab::Case>) -> Result<()
 
 /// The built-in cases, then a lab's own.
 fn catalogue() -> impl Iterator<Item = &'static Case> {
-    cellbench_cases::ALL.iter().chain(LAB_CASES.get().into_iter().flatten())
+    cellbench_cases::all().chain(LAB_CASES.get().into_iter().flatten())
 }
 
 pub(crate) fn run(as_json: bool) -> Result<ExitCode, Error> {

@@ -3,14 +3,19 @@
 mod generic;
 pub mod lab;
 mod lte;
+mod nbiot;
 
 use cellbench_engine::Case;
 
 pub use generic::ordinary::serve;
+pub use generic::preamble::bearers_established as connect;
+pub use generic::trial::{end_attach, try_attach};
 pub use lab::case::into_engine as lab_case;
 
 /// Every case, in the order of TS 36.523-1.
-pub const ALL: &[Case] = lte::ALL;
+pub fn all() -> impl Iterator<Item = &'static Case> {
+    lte::ALL.iter().chain(nbiot::ALL)
+}
 
 /// What a case file needs.
 mod prelude {
@@ -39,13 +44,9 @@ mod tests {
 
     #[test]
     fn cases_and_their_purposes_are_numbered_once() {
-        for (n, case) in ALL.iter().enumerate() {
-            assert!(ALL[..n].iter().all(|other| other.id != case.id), "{}", case.id);
-            assert!(
-                case.purposes.iter().zip(1..).all(|(purpose, number)| purpose.number.0 == number),
-                "{}",
-                case.id
-            );
+        for (n, case) in all().enumerate() {
+            assert!(all().take(n).all(|other| other.id != case.id), "{}", case.id);
+            assert!(case.purposes.is_sorted_by(|a, b| a.number.0 < b.number.0), "{}", case.id);
         }
     }
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use cellbench_config::{CarrierPlan, CellSpec, NetworkConfig, Pics};
 use cellbench_dut::{Action, Device};
+use cellbench_types::{Bandwidth, Rat};
 
 use crate::{Outcome, Test};
 
@@ -73,7 +74,16 @@ pub enum Requirement {
 impl Case {
     /// Where the case's carriers lie, or why the band cannot hold them.
     pub fn carrier_plan(&self, network: &NetworkConfig) -> Result<CarrierPlan, String> {
-        CarrierPlan::new(network, &self.cells.iter().map(|cell| cell.frequency).collect::<Vec<_>>())
+        // Without an LTE cell, the narrowest stream will do.
+        let bandwidth = if self.uses(Rat::Lte) { network.bandwidth } else { Bandwidth::N6 };
+        CarrierPlan::new(
+            &NetworkConfig { bandwidth, ..network.clone() },
+            &self.cells.iter().map(|cell| cell.frequency).collect::<Vec<_>>(),
+        )
+    }
+
+    fn uses(&self, rat: Rat) -> bool {
+        self.cells.iter().any(|cell| cell.name.rat() == rat)
     }
 
     /// Why the case does not apply to this device, if it does not.
@@ -89,7 +99,9 @@ impl Case {
                 undeclared(pics.attach || pics.combined_attach, "pc_Attach, like pc_Combined_Attach,")
             }
         };
-        attach.or_else(|| {
+        let rat = undeclared(pics.lte || !self.uses(Rat::Lte), "pc_eFDD")
+            .or_else(|| undeclared(pics.nb_iot || !self.uses(Rat::NbIot), "pc_NB"));
+        rat.or(attach).or_else(|| {
             self.requires.iter().find_map(|&requirement| match requirement {
                 Requirement::SwitchOnOff => undeclared(pics.switch_on_off, "pc_SwitchOnOff"),
                 Requirement::UsimRemoval => undeclared(pics.usim_removal, "pc_USIM_Removal")

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use cellbench_types::{Dbm, Guti, Pci, Plmn, Tai};
+use cellbench_types::{Dbm, Guti, Pci, Plmn, Rat, Tai};
 
 use crate::Frequency::{self, F1, F2, F3, F4};
 
@@ -22,13 +22,19 @@ pub enum CellName {
     K,
     L,
     M,
+    N50,
+    N51,
 }
 
 impl CellName {
-    pub const ALL: [Self; 12] = {
+    pub const ALL: [Self; 14] = {
         use CellName::*;
-        [A, B, C, D, E, G, H, I, J, K, L, M]
+        [A, B, C, D, E, G, H, I, J, K, L, M, N50, N51]
     };
+
+    pub const fn rat(self) -> Rat {
+        if matches!(self, Self::N50 | Self::N51) { Rat::NbIot } else { Rat::Lte }
+    }
 }
 
 impl fmt::Display for CellName {
@@ -44,7 +50,7 @@ impl FromStr for CellName {
         Self::ALL
             .into_iter()
             .find(|name| name.to_string().eq_ignore_ascii_case(text))
-            .ok_or_else(|| format!("there is no cell {text:?}; the cells are A to E and G to M"))
+            .ok_or_else(|| format!("there is no cell {text:?}; the cells are A to E, G to M, N50 and N51"))
     }
 }
 
@@ -100,6 +106,9 @@ impl CellSpec {
                 CellName::K => ("002", "101", 1, 32777, F3, 15, 35, 86, 383, 5),
                 CellName::L => ("002", "101", 2, 32779, F3, 16, 35, 150, 562, 6),
                 CellName::M => ("001", "01", 1, 32769, F1, 17, 33, 278, 471, 4),
+                // They mirror A and B (TS 36.508 §8.1.4.2).
+                CellName::N50 => ("001", "01", 1, 32769, F1, 50, 33, 0, 0, 0),
+                CellName::N51 => ("001", "01", 2, 32770, F1, 51, 33, 0, 0, 0),
             };
         Self {
             name,

@@ -44,13 +44,18 @@ impl Bench {
             let before = strict.bytes().take(error.span().map_or(0, |span| span.start));
             at_line(&lines, before.filter(|&c| c == b'\n').count(), &with_remedy(error.message()))
         };
-        match strict.parse::<toml::Table>().map_err(located)?.get("format") {
+        let table = strict.parse::<toml::Table>().map_err(located)?;
+        if table.is_empty() {
+            // A file that lost its contents would otherwise give verdicts on the virtual UE in place of the device.
+            return Err(ConfigError("it has no settings; for the simulated bench, leave out --bench".into()));
+        }
+        match table.get("format") {
             None | Some(toml::Value::Integer(FORMAT)) => {}
             Some(other) => {
                 return Err(at_key(
                     &lines,
                     "format",
-                    &format!("{other} is unknown; this version reads {FORMAT}"),
+                    &format!("{other} is unknown; this version reads format = {FORMAT}"),
                 ));
             }
         }
@@ -162,7 +167,7 @@ mod tests {
         assert_eq!((bench.network.centre().0, bench.network.bandwidth), (6300, Bandwidth::N6));
         assert_eq!(bench.network.ciphering, Eea::Eea2);
         assert_eq!(bench.pics.apply_to(Pics::default()), Pics { switch_on_off: false, ..Pics::default() });
-        assert_eq!(Bench::parse("").unwrap(), Bench::default());
+        assert_eq!(Bench::parse("[radio]").unwrap(), Bench::default());
     }
 
     #[test]
@@ -181,6 +186,7 @@ mod tests {
     #[test]
     fn errors_name_the_place_and_the_remedy() {
         for (text, expected) in [
+            ("# nothing", "it has no settings"),
             ("format = 2\nnew = 1", "line 1, format: 2 is unknown"),
             (
                 "[network]\nbandwidth_mhz = 7",

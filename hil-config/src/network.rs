@@ -4,6 +4,7 @@ use cellbench_types::{Band, Bandwidth, Earfcn, Eea, Eia, Imsi, Plmn};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
+use crate::NbIotConfig;
 use crate::file::{one_of, parsed};
 
 const TEST_PLMN: Plmn = Plmn::new("001", "01");
@@ -30,6 +31,7 @@ pub struct NetworkConfig {
     /// For a device that names none.
     #[serde(deserialize_with = "apn")]
     pub apn: String,
+    pub nb_iot: NbIotConfig,
     /// For SIB2. On a real radio it follows from the losses.
     #[serde(skip)]
     pub reference_signal_power_dbm: i8,
@@ -50,6 +52,7 @@ impl Default for NetworkConfig {
             ciphering: Eea::Eea0,
             integrity: Eia::Eia1,
             apn: "internet".into(),
+            nb_iot: NbIotConfig::default(),
             reference_signal_power_dbm: 18,
             held_carriers: None,
         }

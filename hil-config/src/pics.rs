@@ -33,7 +33,9 @@ macro_rules! pics {
 
 pics! {
     /// The release of TS 24.301 that the device follows.
-    release "release": u8 = 13,
+    release "release": u8 = 15,
+    lte "pc_eFDD": bool = true,
+    nb_iot "pc_NB": bool = false,
     /// It can attach for EPS services only.
     attach "pc_Attach": bool = true,
     combined_attach "pc_Combined_Attach": bool = false,

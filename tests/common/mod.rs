@@ -27,6 +27,7 @@ pub(crate) fn cellbench(arguments: &[&str]) -> Run {
 
 /// Adds `--out`, and `--bench` with this text.
 pub(crate) fn on_bench(bench: &str, arguments: &[&str]) -> Run {
+    let bench = if bench.is_empty() { "format = 1" } else { bench };
     Run::new(&[arguments, &["--bench", "bench.toml", "--out", "out"]].concat(), Some(bench.as_bytes()))
 }
 

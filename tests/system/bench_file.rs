@@ -17,7 +17,7 @@ fn every_form_gives_the_same_capture() {
     let latin1: Vec<u8> = LOOSE.chars().map(|c| c as u8).collect();
     let strict = capture(STRICT.as_bytes());
     assert!([marked.as_bytes(), &utf16, &latin1].iter().all(|bench| capture(bench) == strict));
-    assert!(capture(b"") != strict, "the key must matter");
+    assert!(capture(b"format = 1") != strict, "the key must matter");
 }
 
 #[test]

@@ -1,4 +1,6 @@
 //! UE registration (TS 36.508 §4.5.2.3). Step numbers are those of its table.
+//!
+//! In NB-IoT (§8.1.5.2) it runs on the control plane alone, with no AS security, and the UE may ask for no PDN.
 
 use cellbench_network::DEFAULT_BEARER;
 
@@ -15,6 +17,9 @@ pub(crate) fn configured_type(t: &Test) -> AttachType {
 pub(crate) fn expect_request(t: &mut Test) -> Outcome<Seen<AttachRequest>> {
     let request = t.expect::<AttachRequest>()?;
     t.field("EPS attach type", request.attach_type, configured_type(t))?;
+    if t.is_nb_iot() && request.esm.get::<EsmDummyMessage>().is_some() {
+        return Ok(request);
+    }
     let pdn = contained::<PdnConnectivityRequest>(t, &request.esm)?;
     t.inside(PdnConnectivityRequest::NAME).field("EPS bearer identity", pdn.ebi, 0)?;
     t.field("Request type", pdn.request_type, RequestType::Initial)?;
@@ -58,7 +63,14 @@ pub(crate) fn transfer_esm_information(t: &mut Test) -> Outcome {
 
 /// Steps 10 to 13.
 pub(crate) fn secure_rrc(t: &mut Test) -> Outcome {
-    security::start_in_rrc(t)?;
+    if !t.is_nb_iot() {
+        security::start_in_rrc(t)?;
+    }
+    enquire_capability(t)
+}
+
+/// Steps 12 and 13.
+pub(crate) fn enquire_capability(t: &mut Test) -> Outcome {
     t.network().enquire_capability()?;
     t.expect_rrc("UECapabilityInformation")
 }
@@ -71,6 +83,9 @@ pub(crate) fn default_accept(t: &mut Test) -> Outcome<AttachAccept> {
 
 /// Steps 14 and 15.
 pub(crate) fn send_accept(t: &mut Test, accept: AttachAccept) -> Outcome {
+    if t.is_nb_iot() {
+        return t.send(accept);
+    }
     t.network().set_up_bearers(Some(accept.into()))?;
     t.expect_rrc("RRCConnectionReconfigurationComplete")
 }
@@ -85,6 +100,9 @@ pub(crate) fn accept(t: &mut Test) -> Outcome {
 /// Step 16.
 pub(crate) fn expect_complete(t: &mut Test) -> Outcome {
     let complete = t.expect::<AttachComplete>()?;
+    if !t.mme().has_pdn() {
+        return contained::<EsmDummyMessage>(t, &complete.esm).map(drop);
+    }
     let accept = contained::<ActivateDefaultEpsBearerContextAccept>(t, &complete.esm)?;
     t.inside(ActivateDefaultEpsBearerContextAccept::NAME).field(
         "EPS bearer identity",

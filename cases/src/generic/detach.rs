@@ -7,6 +7,11 @@ pub(crate) const EITHER_TYPE: &str = "A UE that attached for non-EPS services to
 pub(crate) const RELEASE_BEFORE_PAGING: &str =
     "The RRC connection is released before the UE is paged, which the table omits.";
 
+/// A UE that is switched off tries to detach for 5 s, or 85 s in NB-IoT (TS 24.301 §5.5.2.2.1). This allows 5 s more.
+pub(crate) fn time_at_switch_off(t: &Test) -> Duration {
+    secs(if t.is_nb_iot() { 90 } else { 10 })
+}
+
 /// A request with this GUTI. One that opens a connection cannot be ciphered (TS 24.301 §4.4.5).
 pub(crate) fn expect_request(t: &mut Test, guti: Guti) -> Outcome<Seen<DetachRequest>> {
     let request = t.expect::<DetachRequest>()?;

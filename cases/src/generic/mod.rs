@@ -8,4 +8,5 @@ pub(crate) mod preamble;
 pub(crate) mod reject;
 pub(crate) mod security;
 pub(crate) mod service;
+pub(crate) mod trial;
 pub(crate) mod update;

@@ -70,6 +70,14 @@ fn answer(t: &mut Test, request: &Uplink, envelope: &Envelope, test_mode: Option
                 t.send_as(SecurityHeader::Plain, ServiceReject::new(unknown))?;
             }
         }
+        Uplink::ControlPlaneServiceRequest(_) => {
+            t.expect::<ControlPlaneServiceRequest>()?;
+            if is_known {
+                t.send(ServiceAccept::default())?;
+            } else {
+                t.send_as(SecurityHeader::Plain, ServiceReject::new(unknown))?;
+            }
+        }
         Uplink::DetachRequest(_) => {
             let request = t.expect::<DetachRequest>()?;
             detach::answer(t, &request)?;

@@ -1,6 +1,5 @@
 //! Leaves the UE switched off, from each end state of TS 36.508 §6.4.3.
 
-use super::preamble::DETACH_TIME;
 use crate::prelude::*;
 
 /// E1 and E2: idle or connected.
@@ -8,7 +7,7 @@ pub(crate) fn registered(t: &mut Test) -> Outcome {
     t.postamble().settle()?;
     t.switch_off()?;
     if t.way_to_switch_off() != Action::PowerOff {
-        let request = t.expect_within::<DetachRequest>(DETACH_TIME)?;
+        let request = t.expect_within::<DetachRequest>(detach::time_at_switch_off(t))?;
         detach::answer(t, &request)?;
         t.release()?;
     }

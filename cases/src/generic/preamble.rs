@@ -7,24 +7,23 @@ use crate::prelude::*;
 const SETBACKS: u32 = 8;
 /// A UE that lost its connection updates its tracking area within T311 and a cell selection.
 const RECOVERY_TIME: Duration = Duration::from_secs(15);
-/// A UE tries for 5 s to detach at switch-off (TS 24.301 §5.5.2.2.1).
-pub(crate) const DETACH_TIME: Duration = Duration::from_secs(10);
 
 /// State 1, of a UE that was last registered on `cell`, which stays on the air.
 pub(crate) fn switched_off(t: &mut Test, cell: CellName) -> Outcome<Guti> {
     let guti = registered_idle(t, cell)?;
-    // A UE stores its security context only as it deregisters (TS 24.301 §4.4.2.1).
-    let cuts_power = t.way_to_switch_off() == Action::PowerOff;
-    t.user(if cuts_power && t.can(Action::Detach) { Action::Detach } else { t.way_to_switch_off() })?;
-    while t.pause_until(DETACH_TIME, |network| network.peek().is_some())? {
+    // A UE stores its security context only as it deregisters, and only while it has power and its USIM (TS 24.301 §4.4.2.1).
+    let way = t.way_to_switch_off();
+    let detaches_first = way != Action::SwitchOff && t.can(Action::Detach);
+    t.user(if detaches_first { Action::Detach } else { way })?;
+    while t.pause_until(detach::time_at_switch_off(t), |network| network.peek().is_some())? {
         _ = ordinary::serve_next(t, None)?;
         if !t.mme().is_registered() && t.network().peek().is_none() {
             break;
         }
     }
     t.await_device()?;
-    if cuts_power {
-        t.user(Action::PowerOff)?;
+    if detaches_first {
+        t.user(way)?;
     }
     Ok(guti)
 }
@@ -35,7 +34,7 @@ pub(crate) fn registered_idle(t: &mut Test, cell: CellName) -> Outcome<Guti> {
 }
 
 /// State 3.
-pub(crate) fn bearers_established(t: &mut Test, cell: CellName) -> Outcome<Guti> {
+pub fn bearers_established(t: &mut Test, cell: CellName) -> Outcome<Guti> {
     reach(t, cell, None, service::connect)
 }
 
@@ -90,28 +89,42 @@ fn reach(
     }
 }
 
-/// Takes the device from any state to powered, with its USIM in and in the case's mode. No cell is on the air yet.
-fn restart(t: &mut Test) -> Outcome {
+/// Takes the device from any state to freshly started, with its USIM in, in the case's mode and, if it has a switch,
+/// switched off. No cell is on the air yet.
+pub(super) fn restart(t: &mut Test) -> Outcome {
     let pics = t.pics();
-    t.user(Action::PowerOff)?;
-    t.mme().deregister();
-    t.pause(secs(1))?;
     let mode = if t.is_combined() { Action::SelectCombined } else { Action::SelectEpsOnly };
-    for (is_due, action) in [
-        (pics.usim_removal, Action::InsertUsim),
-        (true, Action::PowerOn),
-        (pics.eps_disable, Action::EnableEps),
-        (pics.combined_attach, mode),
-    ] {
-        if is_due && t.can(action) {
-            t.user(action)?;
+    let perform = |t: &mut Test, actions: &[(bool, Action)]| -> Outcome {
+        for &(is_due, action) in actions {
+            if is_due && t.can(action) {
+                t.user(action)?;
+            }
         }
+        t.await_device()
+    };
+    perform(t, &[(true, Action::PowerOn), (pics.usim_removal, Action::InsertUsim), (true, Action::Prepare)])?;
+    t.mme().deregister();
+    // A switch-off alone may leave the UE believing that its USIM is invalid.
+    let cuts_power = t.can(Action::PowerOff);
+    if cuts_power {
+        perform(t, &[(true, Action::PowerOff)])?;
+        t.pause(secs(1))?;
     }
-    t.await_device()
+    perform(
+        t,
+        &[
+            (true, if cuts_power { Action::PowerOn } else { Action::Reset }),
+            (pics.eps_disable, Action::EnableEps),
+            (pics.combined_attach, mode),
+            (true, Action::SelectAutomatically),
+            // A UE that has found no cell searches ever more rarely, so it starts anew once there is one.
+            (pics.switch_on_off, Action::SwitchOff),
+        ],
+    )
 }
 
 /// A UE in the wrong mode would fail the test body through no fault of its own.
-fn check_attach_type(t: &mut Test) -> Outcome {
+pub(super) fn check_attach_type(t: &mut Test) -> Outcome {
     match (t.is_combined(), t.mme().is_imsi_attached()) {
         (true, false) => {
             Err(Stop::inconclusive("the case needs a combined attach, but the UE attached for EPS only"))

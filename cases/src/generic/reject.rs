@@ -17,8 +17,6 @@ pub(crate) fn send<M>(t: &mut Test, request: &Seen<M>, reject: impl Into<Downlin
     t.deviate(&format!(
         "Rejects are integrity-protected, as the UE declares Release {release} (TS 24.301 §5.3.7b)."
     ));
-    if !request.is_verified() {
-        security::establish(t, SecurityHeader::Plain)?;
-    }
+    security::ensure(t, request)?;
     t.send(reject)
 }

@@ -60,6 +60,11 @@ pub(crate) fn establish(t: &mut Test, header: SecurityHeader) -> Outcome {
     t.expect::<SecurityModeComplete>().map(drop)
 }
 
+/// Makes sure that a protected message can follow this request.
+pub(crate) fn ensure<M>(t: &mut Test, request: &Seen<M>) -> Outcome {
+    if request.is_verified() { Ok(()) } else { establish(t, SecurityHeader::Plain) }
+}
+
 /// Steps 10 and 11.
 pub(crate) fn start_in_rrc(t: &mut Test) -> Outcome {
     t.network().start_security()?;

@@ -21,6 +21,9 @@ pub(crate) fn set_up_bearers(t: &mut Test) -> Outcome {
 /// The whole procedure, on the observed cell.
 pub(crate) fn connect(t: &mut Test, guti: Guti) -> Outcome {
     t.page(guti.s_tmsi(), CnDomain::Ps)?;
+    if t.is_nb_iot() {
+        return connect_on_the_control_plane(t);
+    }
     expect_request(t)?;
     set_up_bearers(t)
 }
@@ -29,4 +32,13 @@ pub(crate) fn connect(t: &mut Test, guti: Guti) -> Outcome {
 pub(crate) fn answers_paging(t: &mut Test, guti: Guti) -> Outcome {
     connect(t, guti)?;
     t.release()
+}
+
+/// §8.1.5A.2, after the page.
+fn connect_on_the_control_plane(t: &mut Test) -> Outcome {
+    let (request, ksi) = (t.expect::<ControlPlaneServiceRequest>()?, t.mme().ksi());
+    t.field("Control plane service type", request.service_type, ControlPlaneServiceType::MobileTerminating)?;
+    t.field("NAS key set identifier", Some(request.ksi), ksi)?;
+    t.protection(&request.envelope, &[SecurityHeader::Integrity, SecurityHeader::PartiallyCiphered])?;
+    t.send(ServiceAccept::default())
 }

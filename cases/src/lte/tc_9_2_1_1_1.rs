@@ -30,6 +30,7 @@ pub(super) const CASE: Case = Case {
     deviations: &[
         "MNC 02 and TAI-8, which the text gives to cell A, are those of cell H, where the preamble runs.",
         "Step 4 checks test purposes 1 and 2, and step 16 test purpose 3.",
+        "The new GUTI has an M-TMSI of its own, so that step 19 shows whether the UE took it.",
     ],
     run: &run,
 };
@@ -55,10 +56,12 @@ fn run(t: &mut Test) -> Outcome {
     t.field("Old GUTI or IMSI", &request.identity, &guti_8.into())?;
     t.field("Last visited registered TAI", request.last_visited_tai, Some(t.cell_named(H)?.tai()))?;
     attach::secure_nas(t.step("5-15"), &request)?;
-    attach::accept(t)?;
+    attach::secure_rrc(t)?;
+    let guti_1 = Guti { m_tmsi: 0xc000_0001, ..t.cell()?.guti() };
+    let accept = AttachAccept { guti: Some(guti_1), ..attach::default_accept(t)? };
+    attach::send_accept(t, accept)?;
     attach::expect_complete(t.check("16", Tp(3)))?;
     attach::release(t.step("16a1-18b1"))?;
-    let guti_1 = t.cell()?.guti();
     service::answers_paging(t.check("19", Tp(3)), guti_1)?;
 
     postamble::registered(t)

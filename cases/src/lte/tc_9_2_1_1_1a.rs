@@ -71,8 +71,11 @@ fn run(t: &mut Test) -> Outcome {
     apply(t.step("12"), T1)?;
     t.step("13").on(I).silent_for(secs(70))?;
     t.step("14").switch_off()?;
-    let detaches = t.way_to_switch_off() != Action::PowerOff;
-    if detaches {
+    let way = t.way_to_switch_off();
+    if way == Action::RemoveUsim {
+        t.deviate("Removing the USIM deletes the equivalent PLMNs, so steps 28 and 29 cannot show that step 19 did.");
+    }
+    if way != Action::PowerOff {
         let request = detach::expect_request(t.step("15"), guti_of_step_8)?;
         detach::answer(t, &request)?;
         t.release()?;
@@ -82,10 +85,10 @@ fn run(t: &mut Test) -> Outcome {
     let request = attach::expect_request(t.check("18", Tp(1)))?;
     t.field("Old GUTI or IMSI", &request.identity, &guti_of_step_8.into())?;
     t.field("Last visited registered TAI", request.last_visited_tai, Some(CELL_I.tai()))?;
-    if detaches || !request.ksi.is_no_key() {
+    if way == Action::SwitchOff || !request.ksi.is_no_key() {
         attach::check_stored_context(t.check("18", Tp(2)), &request)?;
     } else {
-        t.deviate("The UE lost its power while registered, and so its key (TS 24.301 §4.4.2.1). It is authenticated anew.");
+        t.deviate("The UE lost its power or its USIM while registered, and so its key (TS 24.301 §4.4.2.1). It is authenticated anew.");
         security::establish(t.step("18A"), SecurityHeader::Plain)?;
     }
     attach::transfer_esm_information(t.step("18a1-18a2"))?;
@@ -101,8 +104,10 @@ fn run(t: &mut Test) -> Outcome {
         service::answers_paging(t.check("26", Tp(3)), guti_of_step_19)?;
     }
     apply(t.step("27"), T4)?;
-    t.check("28", Tp(5)).on(I).silent_for(secs(70))?;
-    t.check("29", Tp(5)).ignores_paging(guti_of_step_19.s_tmsi(), CnDomain::Ps)?;
+    let shows_tp_5 = way != Action::RemoveUsim;
+    (if shows_tp_5 { t.check("28", Tp(5)) } else { t.step("28") }).on(I).silent_for(secs(70))?;
+    (if shows_tp_5 { t.check("29", Tp(5)) } else { t.step("29") })
+        .ignores_paging(guti_of_step_19.s_tmsi(), CnDomain::Ps)?;
     service::answers_paging(t.on(E), guti_of_step_19)?;
     apply(t.step("30"), T5)?;
     let request = update::expect_request(t.check("31", Tp(4)).on(A), guti_of_step_19)?;

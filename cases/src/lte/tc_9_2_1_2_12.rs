@@ -34,6 +34,7 @@ pub(super) const CASE: Case = Case {
     guard: secs(1200),
     deviations: &[
         "The UE is set to CS/PS mode 2.",
+        "An attach on cell J must have the contents of step 9.",
         "The reject of step 10 is plain for every release, as it is sent in a visited PLMN.",
         "The last ATTACH ACCEPT assigns a GUTI, as it must to a UE that attached with its IMSI.",
     ],
@@ -57,7 +58,7 @@ fn run(t: &mut Test) -> Outcome {
     t.field("TMSI status", request.tmsi_status, None)?;
     reject::send(t.step("4"), &request, AttachReject::new(CAUSE))?;
     t.step("5").release()?;
-    t.in_parallel(J, attach::register); // Table 9.2.1.2.12.3.2-2
+    t.in_parallel(J, register_on_j);
     t.check("6", Tp(1)).ignores_paging(guti_1.s_tmsi(), CnDomain::Ps)?;
     t.check("7", Tp(1)).ignores_paging(imsi, CnDomain::Ps)?;
     t.end_parallel();
@@ -80,11 +81,18 @@ fn run(t: &mut Test) -> Outcome {
     postamble::registered(t)
 }
 
+/// Table 9.2.1.2.12.3.2-2. Only here can it show that cause #14 made the UE forget its GUTI, its TAI and its key.
+fn register_on_j(t: &mut Test) -> Outcome {
+    let request = attach::expect_request_with_imsi(t)?;
+    attach::complete(t, &request)?;
+    attach::release(t)
+}
+
 /// A UE that registered on cell J comes to cell I with an update, where the table wants an attach with the IMSI.
 fn undo_registration_on_j(t: &mut Test) -> Outcome {
     // The UE may have chosen cell J just before it faded.
     if t.next(AttachRequest::NAME, Duration::MAX)?.cell == J && !t.mme().is_registered() {
-        attach::register(t.on(J))?;
+        register_on_j(t.on(J))?;
     }
     if t.mme().is_registered() && t.on(I).accept::<TrackingAreaUpdateRequest>(AttachRequest::NAME)?.is_some()
     {

@@ -36,8 +36,7 @@ fn run(t: &mut Test) -> Outcome {
     t.step("4").release()?;
     t.check("5", Tp(1)).silent_for(secs(30))?;
     t.check("6", Tp(1)).ignores_paging(guti_1.s_tmsi(), CnDomain::Ps)?;
-    let has_usim_removal = t.pics().usim_removal && t.can(Action::RemoveUsim);
-    let way = if has_usim_removal { Action::RemoveUsim } else { t.way_to_switch_off() };
+    let way = t.way_to_remove_usim();
     t.step("8").user(way)?;
     t.step("9").set_levels(&[(A, Level::SERVING)])?;
     t.step("10").undo(way)?;

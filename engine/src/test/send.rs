@@ -11,8 +11,6 @@ use crate::{Outcome, Stop};
 /// TS 36.523-3 schedules a release this far ahead, and then gives the UE this long to camp again.
 const BEFORE_RELEASE: Duration = Duration::from_millis(300);
 const AFTER_RELEASE: Duration = Duration::from_millis(720);
-/// Well above what RLC needs for all its retransmissions.
-const DELIVERY_TIME: Duration = Duration::from_secs(3);
 
 impl Test<'_> {
     /// Integrity-protected and ciphered, with the current context.
@@ -26,7 +24,7 @@ impl Test<'_> {
 
     /// Ignoring a message proves nothing unless the UE's RLC has acknowledged it.
     pub fn confirm_delivery(&mut self) -> Outcome {
-        match self.pause_until(DELIVERY_TIME, Network::is_delivered)? {
+        match self.pause_until(self.pace().delivery, Network::is_delivered)? {
             true => Ok(()),
             false => Err(Stop::inconclusive("the UE's RLC did not acknowledge the message")),
         }
@@ -34,7 +32,7 @@ impl Test<'_> {
 
     /// Lets a background procedure on the connection finish.
     pub fn settle(&mut self) -> Outcome {
-        self.pause_until(DELIVERY_TIME, |network| !network.is_busy()).map(drop)
+        self.pause_until(self.pace().delivery, |network| !network.is_busy()).map(drop)
     }
 
     /// Releases the RRC connection, if there still is one.
@@ -42,6 +40,12 @@ impl Test<'_> {
         let opened_by_now = self.rig.network.counters().accesses;
         self.pause(BEFORE_RELEASE)?;
         self.settle()?;
+        if self.is_nb_iot() {
+            // An acknowledgement may need a random access first.
+            self.pause_until(self.pace().delivery, |network| {
+                network.is_delivered() || network.peek().is_some()
+            })?;
+        }
         // A UE that has already dropped the connection and opened the next keeps that one.
         let is_next =
             self.rig.network.counters().accesses > opened_by_now && self.rig.network.peek().is_some();
@@ -52,7 +56,7 @@ impl Test<'_> {
             self.doubt = Some("the UE had not acknowledged the last message before the release");
         }
         self.network().release()?;
-        self.pause_until(DELIVERY_TIME, |network| network.is_idle() || network.peek().is_some())?;
+        self.pause_until(self.pace().delivery, |network| network.is_idle() || network.peek().is_some())?;
         self.pause_until(AFTER_RELEASE, |network| network.peek().is_some()).map(drop)
     }
 }

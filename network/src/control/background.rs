@@ -2,11 +2,10 @@
 //! requests that these cause.
 
 use std::collections::VecDeque;
-use std::time::Duration;
 
-use cellbench_nas::{Integrity, SecurityHeader, Uplink};
+use cellbench_nas::{EsmContainer, EsmDataTransport, Integrity, SecurityHeader, ServiceAccept, Uplink};
 use cellbench_rrc::lte::UlDcch;
-use cellbench_types::EstablishmentCause;
+use cellbench_types::{EstablishmentCause, Rat};
 
 use super::Network;
 use super::downlink::DRB_OFFSET;
@@ -17,7 +16,7 @@ use crate::{Envelope, NetworkError, ip};
 
 /// Sets the answers to these procedures apart from those that a case waits for.
 const TRANSACTION: u8 = 1;
-const INACTIVITY: Duration = Duration::from_millis(1500);
+
 const MAX_QUEUED_REQUESTS: usize = 16;
 
 #[derive(Default)]
@@ -40,6 +39,14 @@ impl Network {
     /// With `false`, every SERVICE REQUEST is passed up, and not only one that answers a page.
     pub fn answer_service_requests(&mut self, answer: bool) {
         self.answers_service_requests = answer;
+    }
+
+    /// Whether a UE is connecting, or has a connection that no case knows of. Fading its cell would break the link.
+    pub fn has_unattended_access(&self) -> bool {
+        let is_recent = |(at, cell)| self.now() - at < self.pace(cell).random_access;
+        self.is_screening()
+            || (self.current.is_none() && self.unanswered_preamble.is_some_and(is_recent))
+            || self.connections.values().any(|connection| connection.background.unattended)
     }
 
     /// Whether a background procedure is under way on the device's connection.
@@ -67,6 +74,22 @@ impl Network {
                 (work.unattended, work.awaits_rrc) = (true, true);
                 self.counters.background_services += 1;
                 self.command_security(id, TRANSACTION)?;
+            }
+            Uplink::ControlPlaneServiceRequest(request) if may_serve => {
+                work.unattended = true;
+                self.counters.background_services += 1;
+                self.transfer_nas(id, &ServiceAccept::default().into(), SecurityHeader::IntegrityCiphered)?;
+                if let Some(esm) = request.esm.as_ref().and_then(EsmContainer::message) {
+                    self.take_background_nas(id, esm, envelope)?;
+                }
+            }
+            Uplink::EsmDataTransport(data) => {
+                if let Some(answer) =
+                    ip::answer(data.ebi, &data.user_data).filter(|_| self.mme.is_registered())
+                {
+                    let message = EsmDataTransport::new(data.ebi, answer).into();
+                    self.transfer_nas(id, &message, SecurityHeader::IntegrityCiphered)?;
+                }
             }
             Uplink::PdnConnectivityRequest(_) | Uplink::PdnDisconnectRequest(_) => {
                 if work.requests.len() < MAX_QUEUED_REQUESTS {
@@ -109,17 +132,24 @@ impl Network {
     }
 
     pub(super) fn run_background(&mut self) -> Result<(), NetworkError> {
-        let Some(id) = self.current else { return Ok(()) };
+        let (Some(id), Some(cell)) = (self.current, self.connected_cell()) else { return Ok(()) };
+        let (rat, inactivity) = (cell.rat(), self.pace(cell).inactivity);
         let (now, may_answer) = (self.now(), !self.is_busy() && self.mme.is_registered());
         let connection = self.connection(id)?;
-        if connection.background.unattended && now - connection.last_heard > INACTIVITY {
+        if connection.background.unattended && now - connection.last_heard > inactivity {
             return self.release_connection(id);
         }
-        if !(may_answer && connection.srb2_ready) {
+        let has_user_plane =
+            if rat == Rat::NbIot { connection.secure_exchange } else { connection.srb2_ready };
+        if !(may_answer && has_user_plane) {
             return Ok(());
         }
         let Some(request) = connection.background.requests.pop_front() else { return Ok(()) };
-        match self.mme.answer_esm(&request) {
+        match self.mme.answer_esm(&request, rat) {
+            Some(EsmAnswer::ChangeBearers(message)) if rat == Rat::NbIot => {
+                self.connection(id)?.background.awaits_esm = true;
+                self.transfer_nas(id, &message, SecurityHeader::IntegrityCiphered)
+            }
             Some(EsmAnswer::ChangeBearers(message)) => {
                 let work = &mut self.connection(id)?.background;
                 (work.awaits_rrc, work.awaits_esm) = (true, true);

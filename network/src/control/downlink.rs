@@ -1,17 +1,18 @@
 //! The RRC procedures that the network starts (TS 36.331 §5.3, §5.6).
 
 use cellbench_config::CellName;
-use cellbench_nas::{Downlink, SecurityHeader, k_enb_star};
+use cellbench_nas::{Downlink, SecurityHeader, corrupt_mac, k_enb_star};
 use cellbench_rrc::lte::{
     self, A3Measurement, Channel, DlCcch, DlDcch, RatType, Reconfiguration, ReleaseCause,
 };
 use cellbench_types::lte::{BearerConfig, DedicatedConfig};
-use cellbench_types::{AsSecurity, Direction, Rnti};
+use cellbench_types::{AsSecurity, Direction, Rnti, nbiot};
 
 use super::Network;
 use super::screening::Stage;
 use crate::NetworkError;
-use crate::cell::cell_id;
+use crate::cell::lte::dedicated_config;
+use crate::cell::{Config, cell_id};
 use crate::enb::{Command, ConnectionCommand, ConnectionId, HANDOVER_RNTIS, Handover};
 use crate::trace::Entry;
 
@@ -22,6 +23,15 @@ pub const TRANSACTION: u8 = 0;
 impl Network {
     pub fn send_nas(&mut self, message: Downlink, header: SecurityHeader) -> Result<(), NetworkError> {
         self.transfer_nas(self.current()?, &message, header)
+    }
+
+    /// Ciphered and protected as usual, but with every bit of the MAC inverted.
+    pub fn send_nas_with_wrong_mac(&mut self, message: &Downlink) -> Result<(), NetworkError> {
+        let id = self.current()?;
+        let mut nas = self.encode_nas(id, message, SecurityHeader::IntegrityCiphered)?;
+        corrupt_mac(&mut nas);
+        self.note("that message has a wrong MAC".into());
+        self.transfer_pdu(id, nas)
     }
 
     pub fn start_security(&mut self) -> Result<(), NetworkError> {
@@ -45,7 +55,7 @@ impl Network {
     pub fn measure_neighbours(&mut self) -> Result<(), NetworkError> {
         let id = self.current()?;
         let cell = self.connection(id)?.cell;
-        let (earfcn, bandwidth) = (self.configured(cell)?.config.earfcn, self.config.bandwidth);
+        let (earfcn, bandwidth) = (self.configured(cell)?.lte()?.earfcn, self.config.bandwidth);
         let measurement = Some(A3Measurement { earfcn, bandwidth, offset_half_db: 0, time_to_trigger: 0 });
         let message = Reconfiguration { transaction: TRANSACTION, measurement, ..Reconfiguration::default() };
         self.send_dcch(id, 1, &DlDcch::Reconfiguration(message))
@@ -54,9 +64,9 @@ impl Network {
     /// Orders a handover to a cell on the same carrier, with a key derived from the current one.
     pub fn hand_over(&mut self, target: CellName) -> Result<(), NetworkError> {
         let id = self.current()?;
-        let cell = self.configured(target)?;
-        let (pci, earfcn, common) = (cell.spec.pci, cell.config.earfcn, cell.config.common);
-        let dedicated = cell.dedicated_config(id);
+        let cell = self.configured(target)?.lte()?;
+        let (pci, earfcn, common) = (cell.physical.pci, cell.earfcn, cell.common);
+        let dedicated = dedicated_config(cell, id);
         let rnti = Rnti(HANDOVER_RNTIS.start + (self.now().as_millis() % HANDOVER_RNTIS.len() as u64) as u16);
         let dedicated_preamble = common.rach.number_of_ra_preambles;
 
@@ -116,21 +126,39 @@ pub(super) const DRB_OFFSET: u8 = 4;
 
 impl Network {
     pub(super) fn command(&mut self, id: ConnectionId, command: ConnectionCommand) {
-        self.air.command(Command::Connection { id, command });
+        self.air.path.command(Command::Connection { id, command });
     }
 
-    pub(super) fn set_up(&mut self, id: ConnectionId, cell: CellName) -> Result<(), NetworkError> {
-        let config = DedicatedConfig {
-            add_bearers: vec![BearerConfig::srb(1)],
-            ..self.configured(cell)?.dedicated_config(id)
+    /// `coverage_level` is the one at which an NB-IoT UE came in.
+    pub(super) fn set_up(
+        &mut self,
+        id: ConnectionId,
+        cell: CellName,
+        coverage_level: usize,
+    ) -> Result<(), NetworkError> {
+        let transaction = TRANSACTION;
+        let (command, message) = match &self.configured(cell)?.config {
+            Config::Lte(cell) => {
+                let config =
+                    DedicatedConfig { add_bearers: vec![BearerConfig::srb(1)], ..dedicated_config(cell, id) };
+                (ConnectionCommand::Configure(config.clone()), DlCcch::Setup { transaction, config })
+            }
+            Config::NbIot(cell) => {
+                let config = nbiot::DedicatedConfig::for_level(&cell.common.levels[coverage_level]);
+                (ConnectionCommand::ConfigureNb(config), DlCcch::SetupNb { transaction, config })
+            }
         };
-        self.command(id, ConnectionCommand::Configure(config.clone()));
-        self.send_ccch(id, &DlCcch::Setup { transaction: TRANSACTION, config })
+        self.command(id, command);
+        self.send_ccch(id, &message)
     }
 
     pub(super) fn send_ccch(&mut self, id: ConnectionId, message: &DlCcch) -> Result<(), NetworkError> {
-        let bytes = message.to_uper()?;
-        self.record(id, Entry::Rrc { channel: Channel::DlCcch, name: message.name(), bytes: bytes.clone() });
+        let rat = self.rat(id)?;
+        let bytes = message.encode(rat)?;
+        self.record(
+            id,
+            Entry::Rrc { channel: Channel::DlCcch, name: message.name_in(rat), bytes: bytes.clone() },
+        );
         self.command(id, ConnectionCommand::SendCcch(bytes));
         Ok(())
     }
@@ -142,6 +170,10 @@ impl Network {
         header: SecurityHeader,
     ) -> Result<(), NetworkError> {
         let nas = self.encode_nas(id, message, header)?;
+        self.transfer_pdu(id, nas)
+    }
+
+    fn transfer_pdu(&mut self, id: ConnectionId, nas: Vec<u8>) -> Result<(), NetworkError> {
         let srb = if self.connection(id)?.srb2_ready { 2 } else { 1 };
         self.send_dcch(id, srb, &DlDcch::InformationTransfer { transaction: TRANSACTION, nas })
     }
@@ -210,13 +242,17 @@ impl Network {
     }
 
     fn encode_dcch(&mut self, id: ConnectionId, message: &DlDcch) -> Result<Vec<u8>, NetworkError> {
-        let bytes = message.to_uper()?;
+        let rat = self.rat(id)?;
+        let bytes = message.encode(rat)?;
         let connection = self.connection(id)?;
         connection.delivered = false;
         if let DlDcch::Reconfiguration(_) = message {
             connection.overtakers.get_or_insert_default();
         }
-        self.record(id, Entry::Rrc { channel: Channel::DlDcch, name: message.name(), bytes: bytes.clone() });
+        self.record(
+            id,
+            Entry::Rrc { channel: Channel::DlDcch, name: message.name_in(rat), bytes: bytes.clone() },
+        );
         Ok(bytes)
     }
 

@@ -3,8 +3,6 @@
 //! Some rejects put a phone out of service until it is restarted, so a case never sees a UE that has not shown who it
 //! is: by a valid MAC, or by its IMSI. Any other UE is released, and all record of it is erased.
 
-use std::time::Duration;
-
 use cellbench_nas::{
     EpsMobileIdentity, IdentityRequest, IdentityType, Integrity, MobileIdentity, SecurityHeader, Uplink,
 };
@@ -13,9 +11,6 @@ use super::Network;
 use super::uplink::NasPdu;
 use crate::enb::ConnectionId;
 use crate::{Message, NetworkError, Opening};
-
-/// T3470.
-const PATIENCE: Duration = Duration::from_secs(6);
 
 pub(super) enum Stage {
     /// RRCConnectionSetup has been sent.
@@ -80,7 +75,7 @@ impl Network {
     pub(super) fn supervise_screening(&mut self) -> Result<(), NetworkError> {
         let now = self.now();
         let overdue = self.connections.iter().find_map(|(&id, connection)| match connection.stage {
-            _ if now - connection.last_heard < PATIENCE => None,
+            _ if now - connection.last_heard < self.pace(connection.cell).answer => None,
             Stage::SettingUp(_) => Some((id, false)),
             Stage::Identifying(_) => Some((id, true)),
             _ => None,

@@ -82,6 +82,11 @@ impl Mme {
         self.context.as_ref().map(|context| context.ksi)
     }
 
+    /// Whether the last attach asked for a PDN.
+    pub fn has_pdn(&self) -> bool {
+        self.pdn_request.is_some()
+    }
+
     pub fn is_registered(&self) -> bool {
         self.registered
     }

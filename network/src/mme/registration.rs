@@ -2,10 +2,12 @@
 
 use cellbench_config::CellSpec;
 use cellbench_nas::{
-    AdditionalUpdateResult, AdditionalUpdateType, AttachAccept, AttachResult, AttachType, GprsTimer, Lai,
-    MobileIdentity, NetworkFeatureSupport, TrackingAreaUpdateAccept, TrackingAreaUpdateRequest, UpdateResult,
-    UpdateType,
+    AdditionalUpdateResult, AdditionalUpdateType, AttachAccept, AttachResult, AttachType, Downlink,
+    EsmDummyMessage, GprsTimer, Lai, MobileIdentity, NetworkFeatureSupport, TrackingAreaUpdateAccept,
+    TrackingAreaUpdateRequest, UpdateResult, UpdateType,
 };
+
+use cellbench_types::Rat;
 
 use super::{DEFAULT_BEARER, Mme};
 use crate::NetworkError;
@@ -36,19 +38,23 @@ impl CsRegistration {
     }
 }
 
-/// Nothing here answers SIP, so unlike TS 36.508 the network does not announce IMS voice.
-fn features() -> Option<NetworkFeatureSupport> {
-    Some(NetworkFeatureSupport::new(false))
-}
-
 impl Mme {
+    /// Nothing here answers SIP, so unlike TS 36.508 the network does not announce IMS voice. Nor does it grant PSM or eDRX.
+    fn features(cell: &CellSpec) -> Option<NetworkFeatureSupport> {
+        let basic = NetworkFeatureSupport::new(false);
+        Some(match cell.name.rat() {
+            Rat::Lte => basic,
+            Rat::NbIot => basic.with_control_plane_ciot().with_attach_without_pdn().with_extended_pco(),
+        })
+    }
+
     /// Grants the last ATTACH REQUEST all that it asked for.
     pub fn attach_accept(&self, cell: &CellSpec) -> Result<AttachAccept, NetworkError> {
         let request = self.attach_request()?;
-        let pdn = self
-            .pdn_request
-            .as_ref()
-            .ok_or_else(|| NetworkError::Misuse("the UE asked for no PDN".into()))?;
+        let esm: Downlink = match &self.pdn_request {
+            Some(pdn) => self.activate_bearer(DEFAULT_BEARER, pdn, cell.name.rat()).into(),
+            None => EsmDummyMessage::default().into(),
+        };
         let combined = request.attach_type == AttachType::Combined;
         let result = if combined { AttachResult::Combined } else { AttachResult::EpsOnly };
         let cs = CsRegistration::new(combined, cell, request.additional_update_type);
@@ -57,13 +63,8 @@ impl Mme {
             lai: cs.lai,
             ms_identity: cs.tmsi,
             additional_update_result: cs.result,
-            network_feature_support: features(),
-            ..AttachAccept::new(
-                result,
-                GprsTimer::DEACTIVATED,
-                cell.tai().into(),
-                self.activate_bearer(DEFAULT_BEARER, pdn),
-            )
+            network_feature_support: Self::features(cell),
+            ..AttachAccept::new(result, GprsTimer::DEACTIVATED, cell.tai().into(), esm)
         })
     }
 
@@ -85,7 +86,7 @@ impl Mme {
             lai: cs.lai,
             ms_identity: cs.tmsi,
             additional_update_result: cs.result,
-            network_feature_support: features(),
+            network_feature_support: Self::features(cell),
             ..TrackingAreaUpdateAccept::new(if combined { UpdateResult::Combined } else { UpdateResult::Ta })
         }
     }

@@ -8,6 +8,8 @@ use cellbench_nas::{
     PdnDisconnectReject, PdnDisconnectRequest, PdnType, Uplink,
 };
 
+use cellbench_types::Rat;
+
 use super::Mme;
 use crate::ip;
 
@@ -17,7 +19,7 @@ pub const DEFAULT_BEARER: u8 = 5;
 const LAST_BEARER: u8 = 12;
 
 pub(crate) enum EsmAnswer {
-    /// Goes with the reconfiguration that adds or removes the DRB.
+    /// In LTE it goes with the reconfiguration that adds or removes the DRB.
     ChangeBearers(Downlink),
     Reject(Downlink),
 }
@@ -33,6 +35,7 @@ impl Mme {
         &self,
         ebi: u8,
         request: &PdnConnectivityRequest,
+        rat: Rat,
     ) -> ActivateDefaultEpsBearerContextRequest {
         let apn =
             request.apn.clone().filter(|apn| !apn.is_empty()).unwrap_or_else(|| self.config.apn.clone());
@@ -56,17 +59,17 @@ impl Mme {
             // No P-CSCF: nothing here answers SIP.
             pco: request.pco.as_ref().map(|_| Pco::default()),
             extended_pco: request.extended_pco.as_ref().map(|_| Pco::default()),
-            control_plane_only: false,
+            control_plane_only: rat == Rat::NbIot,
         }
     }
 
     /// The answer to a stand-alone request (TS 24.301 §6.5.1, §6.5.2).
-    pub(crate) fn answer_esm(&self, request: &Uplink) -> Option<EsmAnswer> {
+    pub(crate) fn answer_esm(&self, request: &Uplink, rat: Rat) -> Option<EsmAnswer> {
         match *request {
             Uplink::PdnConnectivityRequest(ref request @ PdnConnectivityRequest { pti, .. }) => {
                 let cause = EsmCause::MaximumNumberOfBearersReached;
                 Some(match (DEFAULT_BEARER..=LAST_BEARER).find(|ebi| !self.bearers.contains(ebi)) {
-                    Some(ebi) => EsmAnswer::ChangeBearers(self.activate_bearer(ebi, request).into()),
+                    Some(ebi) => EsmAnswer::ChangeBearers(self.activate_bearer(ebi, request, rat).into()),
                     None => EsmAnswer::Reject(PdnConnectivityReject { ebi: 0, pti, cause }.into()),
                 })
             }
