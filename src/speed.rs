@@ -70,7 +70,8 @@ fn write_table(out: &mut impl Write, results: &[(Workload, Timing)]) -> io::Resu
     writeln!(out, "\nVector instructions: {}", Simd::selected().name())?;
     writeln!(
         out,
-        "At the median, the PHY of a full 20 MHz cell takes {:.0} % of a core: at most {} such cells a core.",
+        "At the median, the PHY of a full 20 MHz cell takes {:.0} % of a core: at most {} such cells a core.\n\
+         For the 5 MHz cells of the test cases, in real time: cellbench speed --real-time 30 --cells 4",
         100.0 * load,
         load.recip().floor()
     )

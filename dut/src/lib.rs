@@ -6,6 +6,7 @@ mod action;
 mod at;
 mod connectors;
 mod host;
+mod inject;
 mod process;
 mod text;
 
@@ -15,6 +16,7 @@ pub use action::Action;
 pub use at::{AtDevice, Findings, ModemSettings};
 pub use connectors::Module;
 pub use host::{PortError, UsbPort, usb_ports};
+pub use inject::BadLine;
 pub use process::ProcessDevice;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

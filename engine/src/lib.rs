@@ -3,6 +3,7 @@
 //! A case is an ordinary function. Whenever it waits, it lets air time pass, one subframe after another.
 
 mod case;
+mod health;
 mod result;
 mod rig;
 mod steps;

@@ -71,6 +71,8 @@ pub struct StepResult {
     pub at_s: f64,
     pub verdict: Verdict,
     pub window: Option<Window>,
+    #[serde(default)]
+    pub radio: RadioCounts,
 }
 
 /// The time that a step gave the UE, and when the UE acted. All in seconds from `since_s` of the case's air time.
@@ -87,9 +89,12 @@ pub struct Window {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct RadioCounts {
     pub subframes: u64,
-    /// A radio that runs in lock-step has none of either.
+    /// Of the downlink.
     pub late: u64,
+    /// Of the uplink.
     pub lost: u64,
+    #[serde(default)]
+    pub clipped: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 
 use cellbench_config::{CarrierPlan, Pics};
 use cellbench_dut::Device;
-use cellbench_network::Network;
+use cellbench_network::enb::Irregularities;
+use cellbench_network::{Network, NetworkError};
 
 use crate::stop::Cause;
-use crate::{Case, CaseResult, Outcome, RadioCounts, Test, Verdict};
+use crate::{Case, CaseResult, Outcome, Test, Verdict};
 
 /// Where a running case is.
 #[derive(Clone, Copy, Debug)]
@@ -55,16 +56,22 @@ impl Rig {
             Ok(plan) => plan,
             Err(reason) => return CaseResult::not_run(case, Verdict::NotApplicable, reason),
         };
+        if let Err(error) = self.catch_up() {
+            return CaseResult::not_run(case, Verdict::Error, error.to_string());
+        }
         let (wall, strangers) = (Instant::now(), self.network.counters().strangers);
+        let irregularities = self.network.air().irregularities();
         let deviations = self.standing_deviations(case, &plan);
         let mut test = Test::new(self, case, deviations, observe);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             test.network().set_cells(case.cells, &plan)?;
-            run(&mut test)
+            let outcome = run(&mut test);
+            let outcome = test.confirm_radio(outcome);
+            test.confirm_actions(outcome)
         }));
         let stop = outcome.unwrap_or_else(|panic| Err(Cause::Error(bug_report(&*panic)).into())).err();
 
-        let air_time = test.air_time();
+        let (air_time, radio) = (test.air_time(), test.count_radio());
         let (mut steps, deviations) = test.finish();
         let verdict = stop.as_ref().map_or(Verdict::Pass, |stop| stop.verdict(steps.in_body()));
         steps.conclude(verdict);
@@ -91,12 +98,44 @@ impl Rig {
                 .collect(),
             steps: steps.into_results(),
             deviations,
-            warnings: Vec::from_iter((self.network.counters().strangers > strangers).then(|| LEAK.into())),
+            warnings: self.warnings(strangers, irregularities),
             air_s: air_time.as_secs_f64(),
             wall_s: wall.elapsed().as_millis() as f64 / 1000.0,
             capture: None,
-            radio: RadioCounts { subframes: air_time.as_millis() as u64, ..RadioCounts::default() },
+            radio,
         }
+    }
+
+    /// A real radio has run on since the last case.
+    fn catch_up(&mut self) -> Result<(), NetworkError> {
+        while self.network.air().backlog() > 0 {
+            self.network.advance()?;
+        }
+        Ok(())
+    }
+
+    /// For what has happened since the counts were these.
+    fn warnings(&mut self, strangers: u32, before: Irregularities) -> Vec<String> {
+        let leak = (self.network.counters().strangers > strangers).then(|| LEAK.into());
+        let after = self.network.air().irregularities();
+        let irregular = [
+            (
+                after.full_length_pusch - before.full_length_pusch,
+                "PUSCH in the sounding symbol (TS 36.213 §8.2)",
+            ),
+            (
+                after.full_length_pucch - before.full_length_pucch,
+                "PUCCH in the sounding symbol (TS 36.213 §8.2)",
+            ),
+            (
+                after.unhopped_pucch - before.unhopped_pucch,
+                "PUCCH without group hopping (TS 36.211 §5.5.1.3)",
+            ),
+        ];
+        let irregular = irregular.into_iter().filter(|&(count, _)| count > 0).map(|(count, what)| {
+            format!("The UE sent {what} in {count} subframe(s). The bench put up with it; a network may not.")
+        });
+        leak.into_iter().chain(irregular).chain(self.network.air().warnings()).collect()
     }
 
     fn standing_deviations(&self, case: &Case, plan: &CarrierPlan) -> Vec<String> {

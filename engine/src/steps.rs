@@ -1,6 +1,9 @@
 //! The steps that a run has been through, and what follows from them for each test purpose.
 
-use crate::{Purpose, PurposeResult, StepResult, Tp, Verdict, Window};
+use std::ops::Range;
+use std::time::Duration;
+
+use crate::{Purpose, PurposeResult, RadioCounts, StepResult, Tp, Verdict, Window};
 
 pub(crate) const PREAMBLE: &str = "preamble";
 pub(crate) const POSTAMBLE: &str = "postamble";
@@ -22,6 +25,7 @@ impl Steps {
             at_s,
             verdict: Verdict::Pass,
             window: None,
+            radio: RadioCounts::default(),
         });
     }
 
@@ -58,6 +62,14 @@ impl Steps {
             PurposeResult::Pass
         } else {
             PurposeResult::NotTested
+        }
+    }
+
+    /// Gives each step the counts from its beginning to the next one's, or to `end`.
+    pub(crate) fn count_radio(&mut self, mut end: Duration, counts: impl Fn(Range<Duration>) -> RadioCounts) {
+        for step in self.0.iter_mut().rev() {
+            let start = Duration::from_millis((step.at_s * 1000.0).round() as u64);
+            step.radio = counts(start..std::mem::replace(&mut end, start));
         }
     }
 

@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use crate::{
-    CarrierPlan, DeviceConfig, DeviceKind, Frequency, NetworkConfig, PicsOverrides, Pixit, RadioConfig,
-    RadioKind, UsimConfig,
+    CarrierPlan, DeviceConfig, DeviceKind, Frequency, InjectConfig, NetworkConfig, PicsOverrides, Pixit,
+    RadioConfig, RadioKind, UsimConfig,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
@@ -18,6 +18,7 @@ pub struct Bench {
     pub usim: UsimConfig,
     pub pics: PicsOverrides,
     pub pixit: Pixit,
+    pub inject: Option<InjectConfig>,
 }
 
 impl Bench {
@@ -35,6 +36,10 @@ impl Bench {
         }
         self.radio.validate()?;
         self.device.validate()?;
+        if self.inject.is_some() && radio_kind != RadioKind::Simulated {
+            return Err(("inject", "works only with a \"simulated\" radio".into()));
+        }
+        self.inject.iter().try_for_each(InjectConfig::validate)?;
         CarrierPlan::new(&self.network, &[Frequency::F1])
             .map(drop)
             .map_err(|why| ("network.bandwidth_mhz", why))

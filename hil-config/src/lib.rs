@@ -6,6 +6,8 @@ mod carriers;
 mod cells;
 mod device;
 mod file;
+mod inject;
+mod nb_iot;
 mod network;
 mod pics;
 mod radio;
@@ -22,6 +24,8 @@ pub use device::{
     RadioAccess, Reply, Step, UsbIdentity,
 };
 pub use file::ConfigError;
+pub use inject::{InjectConfig, InjectedKind, PlannedFault};
+pub use nb_iot::{NbIotConfig, NbIotMode, UplinkTones};
 pub use network::NetworkConfig;
 pub use pics::{Pics, PicsOverrides, Pixit, RatCombination};
 pub use radio::{

@@ -7,13 +7,16 @@ pub mod enb;
 mod ip;
 mod message;
 mod mme;
+mod pace;
 mod trace;
 
-pub use air::{Air, IqSink};
-pub use control::{Counters, Network, TRANSACTION};
+pub use air::{Air, IqSink, RadioStream};
+pub use cellbench_radio::{Fault, FaultKind};
+pub use control::{Counters, Network, TRANSACTION, UplinkQuality};
 pub use ip::loop_packet;
 pub use message::{Envelope, Message, Opening, Received};
 pub use mme::{DEFAULT_BEARER, DEFAULT_LAC, Mme, Subscriber};
+pub use pace::Pace;
 pub use trace::{Entry, Record};
 
 #[derive(Clone, Debug, thiserror::Error)]

@@ -56,6 +56,10 @@ impl Trace {
         self.erased.push(connection);
     }
 
+    pub(crate) fn records(&self) -> impl Iterator<Item = &Record> {
+        self.records.iter().map(|(_, record)| record)
+    }
+
     /// In order of time.
     pub(crate) fn take(&mut self) -> Vec<Record> {
         let mut records: Vec<Record> = self.records.drain(..).map(|(_, record)| record).collect();

@@ -1,5 +1,7 @@
 //! The radio trait and its back ends.
 
+mod fault;
+mod impaired;
 mod noise;
 pub mod realtime;
 mod simulated;
@@ -9,7 +11,10 @@ mod zeromq;
 use cellbench_types::AirTime;
 use num_complex::Complex32;
 
-pub use simulated::{Channel, SimulatedBox};
+pub use fault::{Fault, FaultKind};
+pub use impaired::Impaired;
+pub use noise::Noise;
+pub use simulated::{Channel, SimulatedBox, add_shifted};
 pub use terminal::{Burst, Terminal};
 
 pub use self::zeromq::ZeroMq;
@@ -33,4 +38,8 @@ pub trait Radio {
 
     /// Waits for this subframe of the uplink. Without a buffer it is dropped.
     fn receive(&mut self, at: AirTime, samples: Option<&mut [Complex32]>) -> Result<(), RadioError>;
+
+    fn poll_fault(&mut self) -> Option<Fault> {
+        None
+    }
 }

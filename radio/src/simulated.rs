@@ -129,7 +129,7 @@ impl Radio for SimulatedBox {
 }
 
 /// Adds `source`, scaled and shifted in frequency, to `target`. Both begin at sample `start` of the stream.
-fn add_shifted(
+pub fn add_shifted(
     target: &mut [Complex32],
     source: &[Complex32],
     gain: f32,

@@ -98,6 +98,6 @@ fn mac_frame(pdu: &MacPdu) -> Vec<u8> {
         frame.extend([TAG_NB_MODE, 1]);
     }
     frame.push(TAG_PAYLOAD);
-    frame.extend(&pdu.bytes);
+    frame.extend_from_slice(&pdu.bytes);
     frame
 }

@@ -5,6 +5,7 @@ mod claim;
 mod facts;
 mod hardware;
 mod modem;
+mod paced;
 mod sdr;
 mod inject;
 mod simulated;
@@ -24,7 +25,7 @@ use tempfile::TempDir;
 pub(crate) use self::args::BenchArgs;
 pub(crate) use self::claim::Claim;
 use self::hardware::Hardware;
-pub(crate) use self::modem::Modem;
+pub(crate) use self::modem::{Modem, inspect};
 pub(crate) use self::sdr::{Sdr, Unit, clear_to_transmit, frequencies, load_calibration};
 use self::simulated::Simulated;
 use self::sqn::SqnFile;
@@ -157,13 +158,27 @@ impl Setup {
     }
 
     pub(crate) fn open_with_seed(&self, cases: &[&Case], folder: &Path, seed: u64) -> Result<Session, Error> {
-        let sqn = self.sqn_file.as_ref().map_or(Ok(0), SqnFile::load)?;
         let unlimited = Layout::unlimited(self.network(), cases);
-        let (parts, Layout { stream, network, facts }) = match &self.device {
+        let (parts, layout) = match &self.device {
             Kind::Simulated(simulated) => (simulated.parts(unlimited.stream, seed), unlimited),
             Kind::Srsue(srsue) => (srsue.parts(&self.bench, unlimited.stream, folder)?, unlimited),
             Kind::Hardware(hardware) => hardware.parts(&self.bench, cases)?,
         };
+        self.session(parts, layout, seed)
+    }
+
+    /// The simulated box on the wall clock, behind the threads of a real radio.
+    pub(crate) fn open_paced(&self, stream: StreamFormat) -> Result<Session, Error> {
+        let Kind::Simulated(simulated) = &self.device else {
+            return Err(Error::usage("only the simulated box can be paced"));
+        };
+        let layout = Layout { stream, ..Layout::unlimited(self.network(), &[]) };
+        self.session(simulated.paced_parts(stream, self.seed)?, layout, self.seed)
+    }
+
+    fn session(&self, parts: Parts, layout: Layout, seed: u64) -> Result<Session, Error> {
+        let Layout { stream, network, facts } = layout;
+        let sqn = self.sqn_file.as_ref().map_or(Ok(0), SqnFile::load)?;
         let subscriber = Subscriber {
             imsi: self.bench.usim.imsi,
             algorithm: parts.algorithm,

@@ -12,9 +12,6 @@ use super::Test;
 use crate::stop::Cause;
 use crate::{Mismatch, Outcome, Stop};
 
-/// How long a preamble waits for an answer on a connection: T3410, the longest that a UE would.
-const PREAMBLE_PATIENCE: Duration = Duration::from_secs(15);
-
 /// A NAS message that was expected and has come.
 #[derive(Clone, Debug)]
 pub struct Seen<M> {
@@ -55,23 +52,31 @@ impl Test<'_> {
         seen
     }
 
-    /// The message must come within `span` of the air time `since`, when one of the UE's timers started.
-    pub fn expect_in_window<M: UplinkMessage>(
+    /// The next message must come within `span` of the air time `since`, when one of the UE's timers started. It is left
+    /// for the step to examine.
+    pub fn await_in_window(
         &mut self,
+        awaited: &str,
         since: Duration,
         span: RangeInclusive<Duration>,
-    ) -> Outcome<Seen<M>> {
-        self.open_window(Some(M::NAME), since, span.clone());
-        let (earliest, latest) = (span.start().as_secs_f32(), span.end().as_secs_f32());
-        let expected = format!("{} after {earliest} to {latest} s", M::NAME);
+    ) -> Outcome {
+        self.open_window(Some(awaited), since, span.clone());
+        let expected =
+            format!("{awaited} after {} to {} s", span.start().as_secs_f32(), span.end().as_secs_f32());
         let received = self.next(&expected, (since + *span.end()).saturating_sub(self.air_time()))?;
         self.measure_window();
+        self.trust_timing(since, &expected)?;
+        // A connection that was begun in time is in time, so only an early one can be wrong here.
         let after = (received.at - self.start).saturating_sub(since);
         if after < *span.start() {
             let early = format!("{} after {} s", received.message.name(), after.as_secs_f32());
-            return Err(self.unless_in_doubt(Cause::Mismatch(Mismatch::of_message(&expected, early))));
+            let stop = self.unless_in_doubt(Cause::Mismatch(Mismatch::of_message(&expected, early)));
+            // The message that started the timer may have been held up.
+            let hold_up = self.pace().random_access;
+            let is_close = after + hold_up >= *span.start();
+            return Err(if is_close { self.unless_disturbed(stop, hold_up, since) } else { stop });
         }
-        self.expect()
+        Ok(())
     }
 
     /// As `expect`, if the next message is an `M`. Any other is left for the next step.
@@ -88,8 +93,9 @@ impl Test<'_> {
             Message::Rrc(
                 UlDcch::SecurityModeComplete { transaction }
                 | UlDcch::CapabilityInformation { transaction, .. }
+                | UlDcch::CapabilityInformationNb { transaction, .. }
                 | UlDcch::ReconfigurationComplete { transaction },
-            ) if message.name() == name => Some(transaction),
+            ) if message.name().trim_end_matches("-NB") == name => Some(transaction),
             _ => None,
         })?;
         self.field("rrc-TransactionIdentifier", transaction, TRANSACTION)
@@ -158,7 +164,8 @@ impl Test<'_> {
                 None if self.now() < end || self.rig.network.is_screening() => self.tick(awaited)?,
                 None => {
                     let silence = self.silence(&format!("in {} s", limit.as_secs_f32()));
-                    return Err(self.unless_in_doubt(Cause::Mismatch(Mismatch::of_message(awaited, silence))));
+                    let stop = self.unless_in_doubt(Cause::Mismatch(Mismatch::of_message(awaited, silence)));
+                    return Err(self.unless_disturbed(stop, self.pace().random_access, self.air_time()));
                 }
             }
         }
@@ -183,11 +190,19 @@ impl Test<'_> {
             mismatch.expected += &format!(" on cell {}", self.cell);
             mismatch.received += &format!(" on cell {}", received.cell);
         }
-        self.unless_in_doubt(Cause::Mismatch(mismatch))
+        let stop = self.unless_in_doubt(Cause::Mismatch(mismatch));
+        match received.message {
+            // It may have been for traffic that the case allows.
+            Message::IncompleteConnection => {
+                self.unless_disturbed(stop, self.pace().connection, self.air_time())
+            }
+            _ => stop,
+        }
     }
 
     fn patience(&self) -> Duration {
-        if self.in_body() { Duration::MAX } else { PREAMBLE_PATIENCE }
+        let pace = self.pace();
+        if self.in_body() { Duration::MAX } else { pace.answer + 2 * pace.delivery }
     }
 
     fn take_nas<M>(
@@ -220,6 +235,7 @@ impl Test<'_> {
         let picked = picked.ok_or_else(|| self.unexpected(name, &received))?;
         self.network().poll_received();
         (self.last_message, self.doubt) = (name, None);
+        self.note_heard(received.at);
         Ok(picked)
     }
 }
@@ -231,6 +247,7 @@ fn secure_headers(message: &Uplink) -> &'static [SecurityHeader] {
         Uplink::SecurityModeComplete(_) => &[IntegrityCipheredNewContext],
         Uplink::AttachRequest(_) | Uplink::TrackingAreaUpdateRequest(_) => &[Integrity],
         Uplink::ServiceRequest(_) => &[ServiceRequest],
+        Uplink::ControlPlaneServiceRequest(_) => &[Integrity, PartiallyCiphered],
         Uplink::DetachRequest(request) if request.switch_off => &[Integrity, IntegrityCiphered],
         _ => &[IntegrityCiphered],
     }

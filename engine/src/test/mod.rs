@@ -1,6 +1,7 @@
 //! The handle through which a case acts: its steps, its clock, and the cells.
 
 mod expect;
+mod radio;
 mod send;
 mod silence;
 mod user;
@@ -9,8 +10,8 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use cellbench_config::{CellName, CellSpec, Level, Pics};
-use cellbench_network::{Counters, Entry, Mme, Network};
-use cellbench_types::AirTime;
+use cellbench_network::{Counters, Entry, Mme, Network, Pace};
+use cellbench_types::{AirTime, Rat};
 
 use crate::steps::{POSTAMBLE, Steps};
 use crate::stop::Cause;
@@ -37,6 +38,8 @@ pub struct Test<'a> {
     at_step_start: Counters,
     parallel: Option<Parallel>,
     parallel_runs: u32,
+    actions: user::Actions,
+    radio: radio::Radio,
 }
 
 impl<'a> Test<'a> {
@@ -61,6 +64,8 @@ impl<'a> Test<'a> {
             at_step_start: counters,
             parallel: None,
             parallel_runs: 0,
+            actions: user::Actions::default(),
+            radio: radio::Radio::new(start),
         }
     }
 
@@ -103,9 +108,25 @@ impl<'a> Test<'a> {
         Ok(self.rig.network.cell(name)?)
     }
 
-    /// Applies a row of a power table, in one subframe. Cells that it leaves out keep their level.
+    /// Applies a row of a power table, in one subframe. Cells that it leaves out keep their level. Traffic of the UE's
+    /// own is first let come to its end.
     pub fn set_levels(&mut self, levels: &[(CellName, Level)]) -> Outcome {
+        if self.in_body() {
+            let pace = self.pace();
+            self.pause_until(pace.connection + pace.inactivity + pace.delivery, |network| {
+                !network.has_unattended_access()
+            })?;
+        }
         Ok(self.network().set_levels(levels)?)
+    }
+
+    /// How long things may take on the observed cell.
+    pub fn pace(&self) -> Pace {
+        self.rig.network.pace(self.cell)
+    }
+
+    pub fn is_nb_iot(&self) -> bool {
+        self.cell.rat() == Rat::NbIot
     }
 
     pub fn pics(&self) -> Pics {
@@ -201,7 +222,7 @@ impl<'a> Test<'a> {
     }
 
     fn has_guard_expired(&self) -> bool {
-        self.air_time() >= self.case.guard
+        self.air_time() >= self.case.guard.saturating_add(self.time_spent_on_device())
     }
 
     /// Lets one subframe pass, while waiting for `awaited`.
@@ -211,10 +232,13 @@ impl<'a> Test<'a> {
                 self.silence(&format!("before the guard timer of {} s ran out", self.case.guard.as_secs()));
             return Err(self.unless_in_doubt(Cause::Guard(Mismatch::of_message(awaited, silence))));
         }
-        self.rig.network.advance()?;
-        let polled = self.rig.device.poll(self.now());
-        self.log_dialogue();
-        polled?;
+        self.pass_subframe()?;
+        self.check_radio()
+    }
+
+    fn pass_subframe(&mut self) -> Outcome {
+        self.advance_radio()?;
+        self.poll_device()?;
         let air_time = self.air_time();
         if air_time.as_millis().is_multiple_of(100) {
             let step = self.steps.current();
@@ -224,12 +248,6 @@ impl<'a> Test<'a> {
             (self.observe)(Progress { step: &step.step, air_time, time_left }).map_err(Cause::Error)?;
         }
         Ok(())
-    }
-
-    fn log_dialogue(&mut self) {
-        while let Some(line) = self.rig.device.poll_log() {
-            self.network().log(Entry::Device(line));
-        }
     }
 
     /// Describes having received nothing.

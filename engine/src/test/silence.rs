@@ -9,11 +9,7 @@ use cellbench_types::{CnDomain, PagingIdentity};
 use super::Test;
 use crate::{Outcome, Stop};
 
-/// TS 36.508 §6.4.2.5: 3 s, and the tolerance of 10 %.
-const PAGING_WINDOW: Duration = Duration::from_millis(3300);
 const BEFORE_PAGING: Duration = Duration::from_secs(1);
-/// From a preamble to its Msg3, retransmissions included.
-const RANDOM_ACCESS_TIME: Duration = Duration::from_millis(200);
 
 impl Test<'_> {
     /// The UE must send no message for this long. What the network answers in the background does not count.
@@ -31,15 +27,16 @@ impl Test<'_> {
             let (interruptions, pages) = (self.interruptions(), self.rig.network.counters().pages);
             self.rig.network.page(self.cell, identity, domain)?;
             self.watch_until(EXPECTED, |network| network.counters().pages > pages)?;
-            self.watch(EXPECTED, PAGING_WINDOW)?;
+            let sent = self.air_time();
+            self.watch(EXPECTED, self.pace().paging)?;
             // A UE that was connected meanwhile was not listening.
-            if self.interruptions() == interruptions {
+            if self.interruptions() == interruptions && !self.is_page_spoilt(sent)? {
                 return Ok(());
             }
         }
     }
 
-    /// Pages on the observed cell, and again if the UE was busy with traffic of its own. The answer is left for the
+    /// Pages on the observed cell, and again if the UE was busy or the radio had a fault. The answer is left for the
     /// next step.
     pub fn page(&mut self, identity: impl Into<PagingIdentity>, domain: CnDomain) -> Outcome {
         let identity = identity.into();
@@ -48,8 +45,9 @@ impl Test<'_> {
             let (interruptions, pages) = (self.interruptions(), self.rig.network.counters().pages);
             self.rig.network.page(self.cell, identity, domain)?;
             self.pause_until(Duration::MAX, |network| network.counters().pages > pages)?;
-            let is_answered = self.pause_until(PAGING_WINDOW, |network| network.peek().is_some())?;
-            if is_answered || self.interruptions() == interruptions {
+            let sent = self.air_time();
+            let is_answered = self.pause_until(self.pace().paging, |network| network.peek().is_some())?;
+            if is_answered || self.interruptions() == interruptions && !self.is_page_spoilt(sent)? {
                 return Ok(());
             }
         }
@@ -80,7 +78,7 @@ impl Test<'_> {
             let counters = network.counters();
             was_idle && counters.preambles > before.preambles && counters.accesses == before.accesses
         };
-        let end = self.now() + RANDOM_ACCESS_TIME;
+        let end = self.now() + self.pace().random_access;
         self.watch_until(expected, |network| !tried_in_vain(network) || network.now() >= end)?;
         match tried_in_vain(&self.rig.network) {
             true => Err(Stop::inconclusive(format!(
@@ -93,6 +91,7 @@ impl Test<'_> {
     /// A connection that is being opened when the time is up still counts.
     fn watch_until(&mut self, expected: &str, is_over: impl Fn(&Network) -> bool) -> Outcome {
         loop {
+            self.trust_silence(expected)?;
             match (self.rig.network.peek(), self.parallel) {
                 (Some(received), Some((cell, behaviour))) if received.cell == cell => {
                     let observed = std::mem::replace(&mut self.cell, cell);

@@ -195,7 +195,7 @@ impl Test<'_> {
         self.rig.network.peek().is_some()
     }
 
-    fn is_in_preamble(&self) -> bool {
+    pub(super) fn is_in_preamble(&self) -> bool {
         self.steps.current().step == PREAMBLE
     }
 }

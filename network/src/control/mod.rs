@@ -5,6 +5,7 @@
 
 mod background;
 mod downlink;
+mod quality;
 mod screening;
 mod uplink;
 
@@ -12,14 +13,15 @@ use std::collections::{BTreeMap, VecDeque};
 
 use cellbench_config::{CarrierPlan, CellName, CellSpec, Level, NetworkConfig};
 use cellbench_rrc::lte::{Channel, PagingRecord, Pcch};
-use cellbench_types::{AirTime, AsSecurity, CnDomain, PagingIdentity};
+use cellbench_types::{AirTime, AsSecurity, CnDomain, PagingIdentity, Rat};
 
 use crate::cell::{Cell, cell_id};
 use crate::enb::{Command, ConnectionId};
 use crate::trace::{Entry, Record, Trace};
-use crate::{Air, IqSink, Message, Mme, NetworkError, Received};
+use crate::{Air, IqSink, Message, Mme, NetworkError, Pace, Received};
 
 pub use downlink::TRANSACTION;
+pub use quality::UplinkQuality;
 
 /// Running totals, by which a caller can tell what happened while it waited.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,6 +71,9 @@ pub struct Network {
     inbox: VecDeque<Received>,
     trace: Trace,
     counters: Counters,
+    uplink_quality: UplinkQuality,
+    /// The latest, until a Msg3 comes.
+    unanswered_preamble: Option<(AirTime, CellName)>,
     answers_service_requests: bool,
     /// A NAS message without a type of its own that is passed up all the same.
     awaited_name: Option<String>,
@@ -86,19 +91,21 @@ impl Network {
             inbox: VecDeque::new(),
             trace: Trace::default(),
             counters: Counters::default(),
+            uplink_quality: UplinkQuality::default(),
+            unanswered_preamble: None,
             answers_service_requests: true,
             awaited_name: None,
         }
     }
 
     pub fn now(&self) -> AirTime {
-        self.air.now()
+        self.air.path.now()
     }
 
     /// Lets one subframe pass.
     pub fn advance(&mut self) -> Result<(), NetworkError> {
-        self.air.advance()?;
-        while let Some(event) = self.air.poll_event() {
+        self.air.path.advance()?;
+        while let Some(event) = self.air.path.poll_event() {
             self.handle_event(event)?;
         }
         self.supervise_screening()?;
@@ -123,8 +130,21 @@ impl Network {
         &self.config
     }
 
+    pub fn air(&mut self) -> &mut Air {
+        &mut self.air
+    }
+
     pub fn mme(&mut self) -> &mut Mme {
         &mut self.mme
+    }
+
+    pub fn uplink_quality(&self) -> UplinkQuality {
+        self.uplink_quality
+    }
+
+    /// What `take_trace` has yet to take, in no particular order.
+    pub fn records(&self) -> impl Iterator<Item = &Record> {
+        self.trace.records()
     }
 
     pub fn counters(&self) -> Counters {
@@ -149,7 +169,7 @@ impl Network {
     /// Replaces all cells by these, which start switched off, and forgets every connection.
     pub fn set_cells(&mut self, cells: &[CellSpec], plan: &CarrierPlan) -> Result<(), NetworkError> {
         for name in std::mem::take(&mut self.cells).into_keys() {
-            self.air.command(Command::SetLevel { cell: cell_id(name), level: None });
+            self.air.path.command(Command::SetLevel { cell: cell_id(name), level: None });
         }
         for id in std::mem::take(&mut self.connections).into_keys() {
             self.command(id, crate::enb::ConnectionCommand::Release(None));
@@ -159,10 +179,7 @@ impl Network {
         self.answers_service_requests = true;
         for &spec in cells {
             let cell = Cell::new(spec, &self.config, plan)?;
-            self.air.command(Command::Configure {
-                cell: cell_id(spec.name),
-                config: Box::new(cell.config.clone()),
-            });
+            self.air.path.command(cell.command());
             self.cells.insert(spec.name, cell);
         }
         Ok(())
@@ -176,22 +193,27 @@ impl Network {
     pub fn set_levels(&mut self, levels: &[(CellName, Level)]) -> Result<(), NetworkError> {
         for &(name, Level(level)) in levels {
             let cell = self.cells.get_mut(&name).ok_or_else(|| unknown_cell(name))?;
-            let at = self.air.command(Command::SetLevel { cell: cell_id(name), level });
+            let at = self.air.path.command(Command::SetLevel { cell: cell_id(name), level });
             let mut record = |entry| self.trace.push(None, Record { at, cell: Some(name), entry });
             record(Entry::Level(Level(level)));
             if level.is_some() && !std::mem::replace(&mut cell.has_been_on, true) {
-                let channel = Channel::BcchDlSch;
-                record(Entry::Rrc {
-                    channel,
-                    name: "SystemInformationBlockType1",
-                    bytes: cell.config.sib1.clone(),
-                });
-                for bytes in cell.config.si_messages.iter().cloned() {
-                    record(Entry::Rrc { channel, name: "SystemInformation", bytes });
+                for (name, bytes) in cell.broadcast() {
+                    record(Entry::Rrc { channel: Channel::BcchDlSch, name, bytes: bytes.to_vec() });
                 }
             }
         }
         Ok(())
+    }
+
+    /// While withholding, an NB-IoT cell grants no uplink and answers no preamble.
+    pub fn withhold_grants(&mut self, cell: CellName, withhold: bool) -> Result<(), NetworkError> {
+        self.configured(cell)?;
+        self.air.path.command(Command::Withhold { cell: cell_id(cell), withhold });
+        Ok(())
+    }
+
+    pub fn pace(&self, cell: CellName) -> Pace {
+        Pace::of(cell.rat(), &self.config)
     }
 
     /// Pages once, at the device's next paging occasion.
@@ -203,10 +225,12 @@ impl Network {
     ) -> Result<(), NetworkError> {
         self.configured(cell)?;
         let paging = Pcch { records: vec![PagingRecord { identity, domain }], ..Pcch::default() };
-        let message = paging.to_uper()?;
-        let ue_id = self.mme.imsi().ue_id();
-        let at = self.air.command(Command::Page { cell: cell_id(cell), ue_id, message: message.clone() });
-        let entry = Entry::Rrc { channel: Channel::Pcch, name: paging.name(), bytes: message };
+        let message = paging.encode(cell.rat())?;
+        let imsi = self.mme.imsi();
+        let ue_id = if cell.rat() == Rat::NbIot { imsi.ue_id_nb() } else { imsi.ue_id() };
+        let at =
+            self.air.path.command(Command::Page { cell: cell_id(cell), ue_id, message: message.clone() });
+        let entry = Entry::Rrc { channel: Channel::Pcch, name: paging.name_in(cell.rat()), bytes: message };
         self.trace.push(None, Record { at, cell: Some(cell), entry });
         Ok(())
     }
@@ -232,7 +256,7 @@ impl Network {
 
     /// Starts or ends the recording of both streams. Returns the sink that was in use.
     pub fn replace_iq_sink(&mut self, sink: Option<Box<dyn IqSink>>) -> Option<Box<dyn IqSink>> {
-        std::mem::replace(&mut self.air.iq_sink, sink)
+        self.air.path.replace_iq_sink(sink)
     }
 
     fn configured(&self, name: CellName) -> Result<&Cell, NetworkError> {
@@ -241,6 +265,10 @@ impl Network {
 
     fn connection(&mut self, id: ConnectionId) -> Result<&mut Connection, NetworkError> {
         self.connections.get_mut(&id).ok_or(NetworkError::NotConnected)
+    }
+
+    fn rat(&mut self, id: ConnectionId) -> Result<Rat, NetworkError> {
+        Ok(self.connection(id)?.cell.rat())
     }
 
     fn record(&mut self, id: ConnectionId, entry: Entry) {

@@ -32,13 +32,21 @@ impl Network {
             Event::Fault(cause) => return Err(NetworkError::Misuse(cause)),
             Event::Preamble { index, delay_us } => {
                 self.counters.preambles += 1;
+                self.unanswered_preamble = Some((at, cell));
+                self.uplink_quality.preamble_delay_us = Some(delay_us);
                 self.trace
                     .push(None, record(Entry::Note(format!("preamble {index}, {delay_us:.1} µs late"))));
+            }
+            Event::Pusch { frequency_error_hz, sinr_db } => {
+                self.uplink_quality.add_pusch(frequency_error_hz, sinr_db);
             }
             Event::Paged => self.counters.pages += 1,
             Event::MacPdu(pdu) => self.trace.push(pdu.connection, record(Entry::Mac(pdu))),
             Event::Connection { id, event: ConnectionEvent::Ccch(bytes) } => {
-                self.handle_ccch(id, cell, at, bytes)?
+                self.handle_ccch(id, cell, at, bytes, 0)?
+            }
+            Event::Connection { id, event: ConnectionEvent::CcchNb { message, level } } => {
+                self.handle_ccch(id, cell, at, message, level)?
             }
             Event::Connection { id, event } => {
                 // `set_cells` forgets connections whose last events are still to come.
@@ -56,8 +64,10 @@ impl Network {
         cell: CellName,
         at: AirTime,
         bytes: Vec<u8>,
+        coverage_level: usize,
     ) -> Result<(), NetworkError> {
         self.counters.accesses += 1;
+        self.unanswered_preamble = None;
         let connection = Connection {
             cell,
             stage: Stage::Releasing { is_device: false },
@@ -72,19 +82,23 @@ impl Network {
             background: Default::default(),
         };
         self.connections.insert(id, connection);
-        let message = UlCcch::from_uper(&bytes);
+        let message = UlCcch::decode(cell.rat(), &bytes);
         if let Ok(message) = &message {
             self.record(
                 id,
-                Entry::Rrc { channel: Channel::UlCcch, name: message.name(), bytes: bytes.clone() },
+                Entry::Rrc {
+                    channel: Channel::UlCcch,
+                    name: message.name_in(cell.rat()),
+                    bytes: bytes.clone(),
+                },
             );
         }
         match message {
             _ if !self.cells.contains_key(&cell) => {}
-            Ok(UlCcch::Request { identity, cause }) => {
+            Ok(UlCcch::Request { identity, cause, .. }) => {
                 self.connection(id)?.stage =
                     Stage::SettingUp(Opening { identity, cause, registered_mme: None });
-                return self.set_up(id, cell);
+                return self.set_up(id, cell, coverage_level);
             }
             Ok(UlCcch::ReestablishmentRequest { .. }) => {
                 self.send_ccch(id, &DlCcch::ReestablishmentReject)?;
@@ -158,14 +172,18 @@ impl Network {
         bytes: Vec<u8>,
         protected: bool,
     ) -> Result<(), NetworkError> {
-        let message = match UlDcch::from_uper(&bytes) {
+        let rat = self.rat(id)?;
+        let message = match UlDcch::decode(rat, &bytes) {
             Ok(message) => message,
             Err(error) => {
                 self.ignore(id, error, &bytes);
                 return Ok(());
             }
         };
-        self.record(id, Entry::Rrc { channel: Channel::UlDcch, name: message.name(), bytes: bytes.clone() });
+        self.record(
+            id,
+            Entry::Rrc { channel: Channel::UlDcch, name: message.name_in(rat), bytes: bytes.clone() },
+        );
         match (message, &self.connection(id)?.stage) {
             (UlDcch::SetupComplete(complete), &Stage::SettingUp(opening)) => {
                 let opening = Opening { registered_mme: complete.registered_mme, ..opening };

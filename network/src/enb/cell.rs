@@ -1,51 +1,42 @@
-//! One cell: its MAC over its transmitter and receivers.
+//! One cell, of either technology, and all cells of a stream.
 
 use cellbench_l2::mac::enb::{Indication, Mac};
-use cellbench_phy::lte::downlink::{Carrier, Mib, Transmitter};
-use cellbench_phy::lte::uplink::{Spectrum, UplinkCell, prach_prbs};
-use cellbench_types::lte::{PhysicalCell, PrachConfig};
-use cellbench_types::{AirTime, Dbm, Direction, SUBCARRIER_SPACING_HZ, StreamFormat, Tti};
-use num_complex::Complex32;
+use cellbench_l2::mac::nbiot::enb::Mac as NbMac;
+use cellbench_phy::lte::downlink::Carrier;
+use cellbench_types::{AirTime, Dbm, Direction, Rnti, Tti};
 
 use super::connection::Connections;
-use super::front_end::{FrontEnd, Irregularities};
-use super::{CellConfig, CellId, Event, Events, Fault, MacPdu, Scale};
+use super::lte::LteCell;
+use super::nbiot::NbCell;
+use super::{CellId, Event, Events, Fault, MacPdu, Scale};
+
+pub(super) enum Technology {
+    Lte(Box<LteCell>),
+    NbIot(Box<NbCell>),
+}
+
+/// For what both MACs have under one name.
+macro_rules! either_mac {
+    ($technology:expr, $($call:tt)+) => {
+        match $technology {
+            Technology::Lte(cell) => cell.mac.$($call)+,
+            Technology::NbIot(cell) => cell.mac.$($call)+,
+        }
+    };
+}
 
 pub(super) struct Cell {
     id: CellId,
-    physical: PhysicalCell,
-    prach: PrachConfig,
     first_tti: Tti,
-    offset_subcarriers: i32,
     /// Of one reference signal subcarrier. None while the cell is off.
     amplitude: Option<f32>,
     mib_reported: bool,
-    pub(super) mac: Mac,
-    transmitter: Transmitter,
-    front_end: FrontEnd,
+    pub(super) technology: Technology,
 }
 
 impl Cell {
-    pub(super) fn new(id: CellId, config: &CellConfig, format: StreamFormat) -> Result<Self, Fault> {
-        let CellConfig { physical, earfcn, first_tti, common, .. } = *config;
-        let (offset_hz, spacing_hz) = (format.offset_hz(earfcn), i64::from(SUBCARRIER_SPACING_HZ));
-        if offset_hz % spacing_hz != 0 {
-            return Err(format!("EARFCN {earfcn} is not a multiple of 15 kHz from {}", format.centre).into());
-        }
-        let offset_subcarriers = i32::try_from(offset_hz / spacing_hz)?;
-        let uplink = UplinkCell { pci: physical.pci, bandwidth: physical.bandwidth, common };
-        Ok(Self {
-            id,
-            physical,
-            prach: common.prach,
-            first_tti,
-            offset_subcarriers,
-            amplitude: None,
-            mib_reported: false,
-            front_end: FrontEnd::new(format, &uplink, offset_subcarriers)?,
-            mac: Mac::new(physical, common, &config.si_schedule, &config.sib1, &config.si_messages)?,
-            transmitter: Transmitter::new(&physical),
-        })
+    pub(super) fn new(id: CellId, first_tti: Tti, technology: Technology) -> Self {
+        Self { id, first_tti, amplitude: None, mib_reported: false, technology }
     }
 
     pub(super) fn id(&self) -> CellId {
@@ -56,15 +47,38 @@ impl Cell {
         self.first_tti + at.as_millis()
     }
 
+    pub(super) fn amplitude(&self) -> Option<f32> {
+        self.amplitude
+    }
+
     pub(super) fn is_on_air(&self) -> bool {
         self.amplitude.is_some()
     }
 
+    pub(super) fn is_nb_iot(&self) -> bool {
+        matches!(self.technology, Technology::NbIot(_))
+    }
+
+    pub(super) fn lte_mac(&mut self) -> Result<&mut Mac, Fault> {
+        match &mut self.technology {
+            Technology::Lte(cell) => Ok(&mut cell.mac),
+            Technology::NbIot(_) => Err("only an LTE cell can do that".into()),
+        }
+    }
+
+    pub(super) fn nb_mac(&mut self) -> Result<&mut NbMac, Fault> {
+        match &mut self.technology {
+            Technology::NbIot(cell) => Ok(&mut cell.mac),
+            Technology::Lte(_) => Err("only an NB-IoT cell can do that".into()),
+        }
+    }
+
     pub(super) fn set_level(&mut self, level: Option<Dbm>, scale: Scale) {
         self.amplitude = level.map(|level| level.amplitude(scale.downlink_full_scale));
-        match level {
-            Some(level) => self.mac.set_levels(level, scale.uplink_full_scale),
-            None => self.mac.reset(),
+        match (level, &mut self.technology) {
+            (Some(level), Technology::Lte(cell)) => cell.mac.set_levels(level, scale.uplink_full_scale),
+            (Some(_), Technology::NbIot(_)) => {}
+            (None, technology) => either_mac!(technology, reset()),
         }
     }
 
@@ -72,10 +86,32 @@ impl Cell {
         if !self.is_on_air() {
             return Err("a cell that is off cannot page".into());
         }
-        Ok(self.mac.page(self.tti(at), ue_id, message)?)
+        let tti = self.tti(at);
+        either_mac!(&mut self.technology, page(tti, ue_id, message)?);
+        Ok(())
     }
 
-    /// Runs the scheduler, and the transmitter too if `encode`.
+    pub(super) fn send_ccch(&mut self, rnti: Rnti, message: Vec<u8>) -> Result<(), Fault> {
+        match &mut self.technology {
+            Technology::Lte(cell) => cell.mac.send_ccch(rnti, message),
+            Technology::NbIot(cell) => cell.mac.send_ccch(rnti, &message)?,
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_flushed(&self, rnti: Rnti) -> bool {
+        either_mac!(&self.technology, is_flushed(rnti))
+    }
+
+    pub(super) fn withholds(&self) -> bool {
+        matches!(&self.technology, Technology::NbIot(cell) if cell.mac.withholds())
+    }
+
+    pub(super) fn remove(&mut self, rnti: Rnti) {
+        either_mac!(&mut self.technology, remove(rnti));
+    }
+
+    /// Runs the scheduler. With `encode`, an LTE cell also fills the grid of its [`carrier`](Self::carrier).
     pub(super) fn schedule(
         &mut self,
         at: AirTime,
@@ -86,69 +122,50 @@ impl Cell {
         let tti = self.tti(at);
         if !self.mib_reported && tti.subframe() == 0 {
             self.mib_reported = true;
-            let bytes = Mib { cell: self.physical, sfn: tti.sfn() }.octets().to_vec();
-            let pdu = MacPdu {
-                direction: Direction::Downlink,
-                nb_iot: false,
-                rnti: None,
-                connection: None,
-                tti,
-                bytes,
+            let bytes = match &self.technology {
+                Technology::Lte(cell) => cell.mib(tti),
+                Technology::NbIot(cell) => cell.mib(tti),
             };
-            events.push(at, self.id, Event::MacPdu(pdu));
-        }
-        let subframe = self.mac.schedule(tti, &mut connections.channels(self.id));
-        if encode {
-            self.transmitter.encode(subframe)?;
-        }
-        Ok(())
-    }
-
-    /// The subframe that was encoded last.
-    pub(super) fn carrier(&self) -> Option<Carrier<'_>> {
-        let (grid, offset_subcarriers) = (self.transmitter.grid(), self.offset_subcarriers);
-        self.amplitude.map(|amplitude| Carrier { grid, amplitude, offset_subcarriers })
-    }
-
-    pub(super) fn expects_preamble(&self, at: AirTime) -> bool {
-        prach_prbs(self.prach, self.tti(at)).is_some()
-    }
-
-    pub(super) fn expects_channels(&self, at: AirTime) -> bool {
-        self.mac.expects(self.tti(at))
-    }
-
-    pub(super) fn receive_preambles(
-        &mut self,
-        at: AirTime,
-        samples: Option<&[Complex32]>,
-        events: &mut Events,
-    ) -> Result<(), Fault> {
-        let tti = self.tti(at);
-        let Some(samples) = samples else { return Ok(()) };
-        let Some((start, detections)) = self.front_end.preambles(tti, samples)? else { return Ok(()) };
-        for detection in detections {
-            tracing::debug!(cell = self.id.0, %start, ?detection, "preamble");
-            self.mac.handle_preamble(start, detection);
+            let (direction, nb_iot) = (Direction::Downlink, self.is_nb_iot());
             events.push(
                 at,
                 self.id,
-                Event::Preamble { index: detection.preamble, delay_us: detection.delay_us },
+                Event::MacPdu(MacPdu {
+                    direction,
+                    nb_iot,
+                    rnti: None,
+                    connection: None,
+                    tti,
+                    bytes: bytes.into(),
+                }),
             );
+        }
+        let channels = &mut connections.channels(self.id);
+        match &mut self.technology {
+            Technology::Lte(cell) => cell.schedule(tti, channels, encode)?,
+            Technology::NbIot(cell) => cell.mac.schedule(tti, channels),
         }
         Ok(())
     }
 
-    pub(super) fn receive_channels(
-        &mut self,
-        at: AirTime,
-        spectrum: Option<&Spectrum>,
-        irregularities: &mut Irregularities,
-    ) -> Result<(), Fault> {
-        let tti = self.tti(at);
-        let mut channels = self.front_end.channels(tti, spectrum, irregularities);
-        self.mac.receive(tti, &mut channels);
-        Ok(channels.finish()?)
+    /// The subframe that an LTE cell has encoded last.
+    pub(super) fn carrier(&self) -> Option<Carrier<'_>> {
+        match &self.technology {
+            Technology::Lte(cell) => self.amplitude.map(|amplitude| cell.carrier(amplitude)),
+            Technology::NbIot(_) => None,
+        }
+    }
+
+    pub(super) fn listens(&self, at: AirTime) -> bool {
+        match &self.technology {
+            Technology::Lte(cell) => cell.listens(self.tti(at)),
+            Technology::NbIot(cell) => cell.listens(self.tti(at)),
+        }
+    }
+
+    /// Whether it has use for the spectrum that the LTE cells share.
+    pub(super) fn needs_spectrum(&self, at: AirTime) -> bool {
+        matches!(&self.technology, Technology::Lte(cell) if cell.mac.expects(self.tti(at)))
     }
 }
 
@@ -162,6 +179,10 @@ impl Cells {
 
     pub(super) fn remove(&mut self, id: CellId) {
         self.0.retain(|cell| cell.id != id);
+    }
+
+    pub(super) fn get(&self, id: CellId) -> Option<&Cell> {
+        self.0.iter().find(|cell| cell.id == id)
     }
 
     pub(super) fn get_mut(&mut self, id: CellId) -> Result<&mut Cell, Fault> {
@@ -180,7 +201,9 @@ impl Cells {
     }
 
     pub(super) fn poll_indication(&mut self, at: AirTime) -> Option<(CellId, Tti, Indication)> {
-        self.on_air_mut()
-            .find_map(|cell| cell.mac.poll_indication().map(|indication| (cell.id, cell.tti(at), indication)))
+        self.on_air_mut().find_map(|cell| {
+            either_mac!(&mut cell.technology, poll_indication())
+                .map(|indication| (cell.id, cell.tti(at), indication))
+        })
     }
 }

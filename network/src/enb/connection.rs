@@ -8,7 +8,7 @@ use cellbench_l2::{Bearers, Delivery, SendError};
 use cellbench_types::lte::RadioBearer;
 use cellbench_types::{AirTime, Direction, Rnti, Tti};
 
-use super::cell::Cells;
+use super::cell::{Cell, Cells};
 use super::{
     CellId, CloseReason, ConnectionCommand, ConnectionEvent, ConnectionId, Event, Events, Fault, Handover,
     MacPdu,
@@ -16,6 +16,8 @@ use super::{
 
 /// RLC goes on past `maxRetxThreshold` until then, since a UE can be deaf for a while and come back.
 const RELEASE_TIMEOUT: Duration = Duration::from_millis(1000);
+/// One exchange takes seconds in deep coverage.
+const NB_RELEASE_TIMEOUT: Duration = Duration::from_secs(20);
 /// The subheaders of an RLC status and of a data PDU.
 const SUBHEADER_BYTES: usize = 4;
 
@@ -56,9 +58,12 @@ impl Connection {
         events.push(at, self.place.cell, Event::Connection { id: self.id, event });
     }
 
-    fn send_srb(&mut self, srb: u8, message: &[u8]) -> Result<(), SendError> {
+    fn send_srb(&mut self, srb: u8, message: &[u8], cells: &mut Cells) -> Result<(), SendError> {
         self.bearers.send(RadioBearer::Srb(srb), message)?;
         self.undelivered = true;
+        if let Ok(mac) = cells.get_mut(self.place.cell).and_then(Cell::nb_mac) {
+            mac.expect_status(self.place.rnti);
+        }
         Ok(())
     }
 
@@ -70,31 +75,41 @@ impl Connection {
     ) -> Result<(), Fault> {
         let Place { cell, rnti } = self.place;
         match command {
-            ConnectionCommand::SendCcch(message) => cells.get_mut(cell)?.mac.send_ccch(rnti, message),
+            ConnectionCommand::SendCcch(message) => cells.get_mut(cell)?.send_ccch(rnti, message)?,
             ConnectionCommand::Configure(config) => {
+                cells.get_mut(cell)?.lte_mac()?.configure(rnti, &config);
                 self.bearers.configure(&config);
-                cells.get_mut(cell)?.mac.configure(rnti, &config);
             }
-            ConnectionCommand::ConfigureNb(_) => return Err("this is not an NB-IoT connection".into()),
-            ConnectionCommand::SendSrb { srb, message } => self.send_srb(srb, &message)?,
+            ConnectionCommand::ConfigureNb(config) => {
+                cells.get_mut(cell)?.nb_mac()?.configure(rnti, &config);
+                if let Some(rlc) = config.srb {
+                    self.bearers.configure_srb1bis(rlc);
+                }
+            }
+            ConnectionCommand::SendSrb { srb, message } => self.send_srb(srb, &message, cells)?,
             ConnectionCommand::SendDrb { drb, packet } => {
                 self.bearers.send(RadioBearer::Drb(drb), &packet)?
             }
             ConnectionCommand::StartSecurity { message, security } => {
+                cells.get_mut(cell)?.lte_mac()?;
                 self.bearers.start_security(&security);
-                self.send_srb(1, &message)?;
+                self.send_srb(1, &message, cells)?;
             }
             ConnectionCommand::Handover(handover) => {
                 let target = cells.get_mut(handover.target)?;
-                self.send_srb(1, &handover.message)?;
-                target.mac.expect_handover(target.tti(at), handover.rnti, handover.dedicated_preamble);
-                target.mac.configure(handover.rnti, &handover.dedicated);
+                let now = target.tti(at);
+                let mac = target.lte_mac()?;
+                mac.expect_handover(now, handover.rnti, handover.dedicated_preamble);
+                mac.configure(handover.rnti, &handover.dedicated);
+                self.send_srb(1, &handover.message, cells)?;
                 self.handover = Some(handover);
             }
             ConnectionCommand::Release(message) => {
                 // Before RRCConnectionSetup there is no SRB1 to send it on.
-                let local = message.is_none_or(|message| self.send_srb(1, &message).is_err());
-                self.release = Some(Release { local, deadline: at + RELEASE_TIMEOUT });
+                let local = message.is_none_or(|message| self.send_srb(1, &message, cells).is_err());
+                let timeout =
+                    if cells.get_mut(cell)?.is_nb_iot() { NB_RELEASE_TIMEOUT } else { RELEASE_TIMEOUT };
+                self.release = Some(Release { local, deadline: at + timeout });
             }
         }
         Ok(())
@@ -131,13 +146,27 @@ impl Connection {
         }
     }
 
+    /// Whether RLC and MAC have nothing left to send, and MAC has had its acknowledgements.
+    fn is_flushed(&self, cells: &Cells) -> bool {
+        self.bearers.pending().next().is_none()
+            && cells.get(self.place.cell).is_none_or(|cell| cell.is_flushed(self.place.rnti))
+    }
+
+    /// Without grants the UE's RLC cannot answer, so then HARQ has the last word.
+    fn check_withheld_delivery(&mut self, at: AirTime, cells: &Cells, events: &mut Events) {
+        if self.undelivered
+            && cells.get(self.place.cell).is_some_and(Cell::withholds)
+            && self.is_flushed(cells)
+        {
+            self.undelivered = false;
+            self.report(at, ConnectionEvent::Delivered, events);
+        }
+    }
+
     /// Whether the release is over, and if so whether the UE has acknowledged everything.
     fn released(&self, at: AirTime, cells: &Cells) -> Option<bool> {
         let release = self.release?;
-        let Place { cell, rnti } = self.place;
-        let owes = self.bearers.pending().next().is_some()
-            || cells.on_air().any(|other| other.id() == cell && !other.mac.is_flushed(rnti));
-        let done = self.bearers.signalling_acknowledged() && !(release.local && owes);
+        let done = self.bearers.signalling_acknowledged() && (!release.local || self.is_flushed(cells));
         (done || at >= release.deadline).then_some(done)
     }
 
@@ -150,7 +179,7 @@ impl Connection {
 
 fn forget(place: Place, cells: &mut Cells) {
     if let Ok(cell) = cells.get_mut(place.cell) {
-        cell.mac.remove(place.rnti);
+        cell.remove(place.rnti);
     }
 }
 
@@ -181,6 +210,7 @@ impl Connections {
         self.open.retain_mut(|connection| {
             connection.bearers.tick();
             connection.deliver(at, events);
+            connection.check_withheld_delivery(at, cells, events);
             let released = connection.released(at, cells);
             released.inspect(|&acknowledged| connection.close(at, acknowledged, cells, events)).is_none()
         });
@@ -203,7 +233,7 @@ impl Connections {
                     cell,
                     Event::MacPdu(MacPdu {
                         direction,
-                        nb_iot: false,
+                        nb_iot: cells.get(cell).is_some_and(Cell::is_nb_iot),
                         rnti: Some(rnti),
                         connection,
                         tti,
@@ -212,7 +242,12 @@ impl Connections {
                 );
             }
             Indication::Ccch { rnti, message } => {
-                self.open(Place { cell, rnti }).report(at, ConnectionEvent::Ccch(message), events);
+                let nb_mac = cells.get_mut(cell).and_then(Cell::nb_mac);
+                let event = match nb_mac.ok().and_then(|mac| mac.coverage_level(rnti)) {
+                    Some(level) => ConnectionEvent::CcchNb { message, level },
+                    None => ConnectionEvent::Ccch(message),
+                };
+                self.open(Place { cell, rnti }).report(at, event, events);
             }
             Indication::Sdu { rnti, lcid, bytes } => {
                 let place = Place { cell, rnti };

@@ -24,6 +24,18 @@ pub struct Irregularities {
     pub unhopped_pucch: u64,
 }
 
+impl std::ops::Add for Irregularities {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            full_length_pusch: self.full_length_pusch + other.full_length_pusch,
+            full_length_pucch: self.full_length_pucch + other.full_length_pucch,
+            unhopped_pucch: self.unhopped_pucch + other.unhopped_pucch,
+        }
+    }
+}
+
 pub(super) struct FrontEnd {
     receiver: Receiver,
     /// For the PUCCH of a UE that ignores group hopping, if the cell has that.
@@ -81,7 +93,7 @@ impl FrontEnd {
         spectrum: Option<&'a Spectrum>,
         irregularities: &'a mut Irregularities,
     ) -> Channels<'a> {
-        Channels { front_end: self, spectrum, tti, irregularities, error: None }
+        Channels { front_end: self, spectrum, tti, irregularities, decoded: None, error: None }
     }
 }
 
@@ -91,12 +103,14 @@ pub(super) struct Channels<'a> {
     spectrum: Option<&'a Spectrum>,
     tti: Tti,
     irregularities: &'a mut Irregularities,
+    decoded: Option<Measurement>,
     error: Option<UplinkError>,
 }
 
 impl Channels<'_> {
-    pub(super) fn finish(self) -> Result<(), UplinkError> {
-        self.error.map_or(Ok(()), Err)
+    /// Gives the measurement of the last PUSCH that was decoded.
+    pub(super) fn finish(self) -> Result<Option<Measurement>, UplinkError> {
+        self.error.map_or(Ok(self.decoded), Err)
     }
 
     fn check<T>(&mut self, result: Result<T, UplinkError>) -> Option<T> {
@@ -140,8 +154,10 @@ impl UplinkPhy for Channels<'_> {
             uci: Uci::default(),
             measurement: Measurement::default(),
         });
-        let full_length = result.outcome == PuschOutcome::Decoded && result.measurement.ignored_sounding;
-        self.irregularities.full_length_pusch += u64::from(full_length);
+        if result.outcome == PuschOutcome::Decoded {
+            self.decoded = Some(result.measurement);
+            self.irregularities.full_length_pusch += u64::from(result.measurement.ignored_sounding);
+        }
         result
     }
 

@@ -1,5 +1,6 @@
 //! What passes between the control path (RRC, MME, the case) and the cells (PDCP and below).
 
+use cellbench_l2::mac::enb::PduBytes;
 pub use cellbench_phy::nbiot::uplink::Tones;
 use cellbench_types::lte::{CommonConfig, DedicatedConfig, PhysicalCell, SiSchedule};
 use cellbench_types::{AirTime, AsSecurity, Dbm, Direction, Earfcn, Rnti, Tti, nbiot};
@@ -140,6 +141,11 @@ pub enum Event {
         index: u8,
         delay_us: f32,
     },
+    /// What was measured of an LTE transport block that has been decoded.
+    Pusch {
+        frequency_error_hz: f32,
+        sinr_db: f32,
+    },
     /// A page has gone out.
     Paged,
     /// For the capture: each transport block once, without HARQ repeats. A broadcast comes only when it is new.
@@ -160,7 +166,7 @@ pub struct MacPdu {
     pub rnti: Option<Rnti>,
     pub connection: Option<ConnectionId>,
     pub tti: Tti,
-    pub bytes: Vec<u8>,
+    pub bytes: PduBytes,
 }
 
 #[derive(Clone, Debug)]
@@ -187,7 +193,8 @@ pub enum ConnectionEvent {
         drb: u8,
         packet: Vec<u8>,
     },
-    /// The UE has acknowledged all that was sent on the signalling bearers.
+    /// The UE has acknowledged all that was sent on the signalling bearers: by RLC, or by HARQ while its cell
+    /// withholds grants.
     Delivered,
     /// The last event of every connection.
     Closed(CloseReason),

@@ -4,6 +4,9 @@ mod cell;
 mod connection;
 mod front_end;
 mod interface;
+mod lte;
+mod nbiot;
+mod prepared;
 
 use std::collections::VecDeque;
 
@@ -12,10 +15,11 @@ use cellbench_phy::lte::uplink::Spectrum;
 use cellbench_types::{AirTime, Dbm, StreamFormat};
 use num_complex::Complex32;
 
-use self::cell::{Cell, Cells};
+use self::cell::{Cell, Cells, Technology};
 use self::connection::Connections;
 pub use self::front_end::Irregularities;
 pub use self::interface::*;
+pub(crate) use self::prepared::PreparedCell;
 
 /// The downlink subframe that may depend on uplink subframe n is n + `LEAD`.
 pub const LEAD: u64 = 4;
@@ -50,6 +54,7 @@ pub struct Enb {
     format: StreamFormat,
     scale: Scale,
     cells: Cells,
+    prepared: Vec<PreparedCell>,
     connections: Connections,
     modulator: Modulator,
     /// None if the format is impossible. Then no cell can be configured either, and that says why.
@@ -67,6 +72,7 @@ impl Enb {
             format,
             scale,
             cells: Cells::default(),
+            prepared: Vec::new(),
             connections: Connections::default(),
             modulator: Modulator::new(format.fft_size),
             spectrum: Spectrum::new(format.fft_size).ok(),
@@ -106,36 +112,51 @@ impl Enb {
         }
         self.relay_indications(at);
 
-        if let Some(samples) = samples
-            && let Err(error) =
-                self.modulator.modulate(self.cells.on_air().filter_map(Cell::carrier), samples)
-        {
-            self.fault_on_air(at, &error);
+        if let Some(samples) = samples {
+            self.modulate(at, samples);
+        }
+    }
+
+    fn modulate(&mut self, at: AirTime, samples: &mut [Complex32]) {
+        if self.cells.on_air().all(Cell::is_nb_iot) {
+            samples.fill(Complex32::ZERO);
+        } else {
+            let modulated = self.modulator.modulate(self.cells.on_air().filter_map(Cell::carrier), samples);
+            modulated.unwrap_or_else(|error| self.fault_on_air(at, &error));
+        }
+        for cell in self.cells.on_air_mut() {
+            let (id, tti) = (cell.id(), cell.tti(at));
+            if let (Some(amplitude), Technology::NbIot(cell)) = (cell.amplitude(), &mut cell.technology) {
+                self.events.check(at, id, cell.transmit(at, tti, amplitude, samples));
+            }
         }
     }
 
     /// Whether `receive` has use for the samples of this subframe.
     pub fn listens(&self, at: AirTime) -> bool {
-        self.cells.on_air().any(|cell| cell.expects_preamble(at) || cell.expects_channels(at))
+        self.cells.on_air().any(|cell| cell.listens(at))
     }
 
     /// Without samples, nothing is heard.
     pub fn receive(&mut self, at: AirTime, samples: Option<&[Complex32]>) {
         let mut loaded = false;
         if let (Some(samples), Some(spectrum)) = (samples, &mut self.spectrum)
-            && self.cells.on_air().any(|cell| cell.expects_channels(at))
+            && self.cells.on_air().any(|cell| cell.needs_spectrum(at))
         {
             loaded = spectrum.load(samples).map_err(|error| self.fault_on_air(at, &error)).is_ok();
         }
+        let spectrum = self.spectrum.as_ref().filter(|_| loaded);
         for cell in self.cells.on_air_mut() {
-            let preambles = cell.receive_preambles(at, samples, &mut self.events);
-            self.events.check(at, cell.id(), preambles);
-            let channels = cell.receive_channels(
-                at,
-                self.spectrum.as_ref().filter(|_| loaded),
-                &mut self.irregularities,
-            );
-            self.events.check(at, cell.id(), channels);
+            let (id, tti) = (cell.id(), cell.tti(at));
+            let mut report = |event| self.events.push(at, id, event);
+            let received = match &mut cell.technology {
+                Technology::Lte(cell) => {
+                    let preambles = cell.receive_preambles(tti, samples, &mut report);
+                    preambles.and(cell.receive_channels(tti, spectrum, &mut self.irregularities, report))
+                }
+                Technology::NbIot(cell) => cell.receive(tti, samples, report),
+            };
+            self.events.check(at, id, received);
         }
         self.relay_indications(at);
     }
@@ -160,9 +181,11 @@ impl Enb {
 
     fn apply(&mut self, at: AirTime, command: Command) {
         let (cell, result) = match command {
-            Command::Configure { cell, config } => (cell, self.configure(at, cell, &config)),
-            Command::ConfigureNb { cell, .. } | Command::Withhold { cell, .. } => {
-                (cell, Err("there is no NB-IoT cell".into()))
+            Command::Configure { cell, .. } | Command::ConfigureNb { cell, .. } => {
+                (cell, self.configure(at, cell, &command))
+            }
+            Command::Withhold { cell, withhold } => {
+                (cell, self.cells.get_mut(cell).and_then(Cell::nb_mac).map(|mac| mac.withhold(withhold)))
             }
             Command::SetLevel { cell, level } => (cell, self.set_level(at, cell, level)),
             Command::Page { cell, ue_id, message } => {
@@ -175,10 +198,11 @@ impl Enb {
         self.events.check(at, cell, result);
     }
 
-    fn configure(&mut self, at: AirTime, id: CellId, config: &CellConfig) -> Result<(), Fault> {
+    fn configure(&mut self, at: AirTime, id: CellId, command: &Command) -> Result<(), Fault> {
         self.cells.remove(id);
         self.connections.handle_cell_gone(at, id, &mut self.cells, &mut self.events);
-        self.cells.insert(Cell::new(id, config, self.format)?);
+        let cell = self.take_or_build(id, command)?;
+        self.cells.insert(cell);
         Ok(())
     }
 

@@ -116,7 +116,7 @@ impl Bench {
     /// All but the MAC PDUs, with their cells.
     fn story(&self) -> Vec<String> {
         let tell = |TimedEvent { cell, event, .. }: &TimedEvent| match event {
-            Event::MacPdu(_) => None,
+            Event::MacPdu(_) | Event::Pusch { .. } => None,
             Event::Preamble { index, .. } => Some(format!("{} preamble {index}", cell.0)),
             Event::Connection { event, .. } => Some(format!("{} {event:?}", cell.0)),
             other => Some(format!("{} {other:?}", cell.0)),

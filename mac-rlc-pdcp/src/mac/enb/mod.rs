@@ -61,6 +61,9 @@ pub trait UplinkPhy {
     fn pucch(&mut self, params: PucchParams, uci: UciSizes) -> Option<PucchResult>;
 }
 
+/// A copy of a transport block. Those that only keep a connection alive fit without an allocation.
+pub type PduBytes = smallvec::SmallVec<[u8; 96]>;
+
 /// What happened in the subframe that was last received or scheduled.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Indication {
@@ -69,7 +72,7 @@ pub enum Indication {
     Pdu {
         direction: Direction,
         rnti: Rnti,
-        bytes: Vec<u8>,
+        bytes: PduBytes,
     },
     /// Msg3 of a new UE, which now waits for [`Mac::send_ccch`].
     Ccch {
@@ -103,7 +106,7 @@ struct Cell {
 
 impl Cell {
     fn report_pdu(&mut self, direction: Direction, rnti: Rnti, bytes: &[u8]) {
-        self.indications.push_back(Indication::Pdu { direction, rnti, bytes: bytes.to_vec() });
+        self.indications.push_back(Indication::Pdu { direction, rnti, bytes: bytes.into() });
     }
 }
 

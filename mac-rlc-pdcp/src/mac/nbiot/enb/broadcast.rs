@@ -84,7 +84,7 @@ impl Broadcast {
             && let Some((n, _)) = Self::find(tti, calendar)
             && !std::mem::replace(&mut self.0[n].reported, true)
         {
-            let bytes = self.0[n].payload.to_vec();
+            let bytes = self.0[n].payload[..].into();
             indications.push_back(Indication::Pdu { direction: Direction::Downlink, rnti: Rnti::SI, bytes });
         }
     }

@@ -234,7 +234,7 @@ impl Mac {
         self.indications.push_back(Indication::Pdu {
             direction: Direction::Uplink,
             rnti,
-            bytes: self.block.clone(),
+            bytes: self.block[..].into(),
         });
 
         if let Some(ue) = find(&mut self.ues, rnti).filter(|ue| !ue.awaits_msg3()) {

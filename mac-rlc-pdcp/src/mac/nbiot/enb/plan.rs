@@ -103,7 +103,7 @@ impl Plan {
     pub(super) fn report_pdu(&mut self, room: &Room, rnti: Rnti, bytes: &[u8]) {
         self.indicate(
             room.end(),
-            Indication::Pdu { direction: Direction::Downlink, rnti, bytes: bytes.to_vec() },
+            Indication::Pdu { direction: Direction::Downlink, rnti, bytes: bytes.into() },
         );
     }
 

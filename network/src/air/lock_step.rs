@@ -1,31 +1,24 @@
-//! Moves samples between the cells and a radio, in lock-step.
+//! The sample path of a radio that waits for the bench: the simulated box, or ZeroMQ.
 
-use std::io;
-
-use cellbench_radio::Radio;
+use cellbench_radio::{Fault, Radio};
 use cellbench_types::{AirTime, Direction, StreamFormat};
 use num_complex::Complex32;
 
+use super::{IqSink, SamplePath, recording_failed};
 use crate::NetworkError;
-use crate::enb::{Command, Enb, LEAD, Scale, TimedCommand, TimedEvent};
+use crate::enb::{Command, Enb, Irregularities, LEAD, Scale, TimedCommand, TimedEvent};
 
-/// Takes a copy of every subframe of both streams.
-pub trait IqSink {
-    fn write(&mut self, direction: Direction, samples: &[Complex32]) -> io::Result<()>;
-    fn finish(self: Box<Self>) -> io::Result<()>;
-}
-
-pub struct Air {
+pub(super) struct LockStep {
     enb: Enb,
     radio: Box<dyn Radio>,
     samples: Vec<Complex32>,
     next_uplink: AirTime,
     next_downlink: AirTime,
-    pub(crate) iq_sink: Option<Box<dyn IqSink>>,
+    iq_sink: Option<Box<dyn IqSink>>,
 }
 
-impl Air {
-    pub fn new(radio: Box<dyn Radio>, format: StreamFormat, scale: Scale) -> Self {
+impl LockStep {
+    pub(super) fn new(radio: Box<dyn Radio>, format: StreamFormat, scale: Scale) -> Self {
         Self {
             enb: Enb::new(format, scale),
             radio,
@@ -34,29 +27,6 @@ impl Air {
             next_downlink: AirTime::ZERO,
             iq_sink: None,
         }
-    }
-
-    /// Everything before this time has been heard.
-    pub(crate) fn now(&self) -> AirTime {
-        self.next_uplink
-    }
-
-    /// Applies to the first subframe that has not been sent yet, and returns that time.
-    pub(crate) fn command(&mut self, command: Command) -> AirTime {
-        self.enb.handle_command(TimedCommand { at: self.next_downlink, command });
-        self.next_downlink
-    }
-
-    pub(crate) fn poll_event(&mut self) -> Option<TimedEvent> {
-        self.enb.poll_event()
-    }
-
-    /// Lets one subframe pass.
-    pub(crate) fn advance(&mut self) -> Result<(), NetworkError> {
-        while self.next_downlink.as_millis() < self.next_uplink.as_millis() + LEAD {
-            self.transmit()?;
-        }
-        self.receive()
     }
 
     fn transmit(&mut self) -> Result<(), NetworkError> {
@@ -79,6 +49,40 @@ impl Air {
 
     fn record(&mut self, direction: Direction) -> Result<(), NetworkError> {
         let Some(sink) = &mut self.iq_sink else { return Ok(()) };
-        sink.write(direction, &self.samples).map_err(|error| NetworkError::Recording(error.to_string()))
+        sink.write(direction, &self.samples).map_err(recording_failed)
+    }
+}
+
+impl SamplePath for LockStep {
+    fn now(&self) -> AirTime {
+        self.next_uplink
+    }
+
+    fn command(&mut self, command: Command) -> AirTime {
+        self.enb.handle_command(TimedCommand { at: self.next_downlink, command });
+        self.next_downlink
+    }
+
+    fn advance(&mut self) -> Result<(), NetworkError> {
+        while self.next_downlink.as_millis() < self.next_uplink.as_millis() + LEAD {
+            self.transmit()?;
+        }
+        self.receive()
+    }
+
+    fn poll_event(&mut self) -> Option<TimedEvent> {
+        self.enb.poll_event()
+    }
+
+    fn poll_fault(&mut self) -> Option<Fault> {
+        self.radio.poll_fault()
+    }
+
+    fn irregularities(&self) -> Irregularities {
+        self.enb.irregularities()
+    }
+
+    fn replace_iq_sink(&mut self, sink: Option<Box<dyn IqSink>>) -> Option<Box<dyn IqSink>> {
+        std::mem::replace(&mut self.iq_sink, sink)
     }
 }
