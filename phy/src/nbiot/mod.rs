@@ -3,5 +3,7 @@
 pub mod downlink;
 #[cfg(test)]
 mod second_reading;
+#[cfg(test)]
+mod second_reading_downlink;
 pub mod tbs;
 pub mod uplink;
