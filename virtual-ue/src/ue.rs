@@ -5,7 +5,7 @@ use cellbench_types::{AirTime, StreamFormat};
 use num_complex::Complex32;
 
 use crate::config::UeConfig;
-use crate::lower::Lower;
+use crate::lower::{Lower, nbiot};
 use crate::modem::Modem;
 use crate::rrc::Rrc;
 
@@ -17,7 +17,8 @@ pub struct VirtualUe {
     now: AirTime,
     modem: Modem,
     rrc: Rrc,
-    lower: Lower,
+    lte: Lower,
+    nb_iot: nbiot::Lower,
 }
 
 impl VirtualUe {
@@ -28,7 +29,8 @@ impl VirtualUe {
             now: AirTime::ZERO,
             modem: Modem::new(&config, seeds.u64(..)),
             rrc: Rrc::new(&config, format.centre.band(), seeds.u64(..)),
-            lower: Lower::new(format, seeds.u64(..)),
+            lte: Lower::new(format, seeds.u64(..)),
+            nb_iot: nbiot::Lower::new(format, seeds.u64(..)),
         }
     }
 
@@ -58,13 +60,17 @@ impl VirtualUe {
     fn settle(&mut self) {
         loop {
             if let Some(request) = self.rrc.poll_request() {
-                self.lower.handle_request(request);
+                self.lte.handle_request(request);
+            } else if let Some(request) = self.rrc.poll_nb_iot_request() {
+                self.nb_iot.handle_request(request);
             } else if let Some(indication) = self.rrc.poll_indication() {
                 self.modem.handle_indication(self.now, indication);
             } else if let Some(request) = self.modem.poll_request() {
                 self.rrc.handle_request(request);
-            } else if let Some(indication) = self.lower.poll_indication() {
+            } else if let Some(indication) = self.lte.poll_indication() {
                 self.rrc.handle_indication(indication);
+            } else if let Some(indication) = self.nb_iot.poll_indication() {
+                self.rrc.handle_nb_iot_indication(indication);
             } else {
                 return;
             }
@@ -74,11 +80,12 @@ impl VirtualUe {
 
 impl Terminal for VirtualUe {
     fn listens(&self, block: AirTime) -> bool {
-        self.lower.listens(block)
+        self.lte.listens(block) || self.nb_iot.listens(block)
     }
 
     fn handle_downlink(&mut self, block: AirTime, samples: Option<&[Complex32]>) {
-        self.lower.handle_downlink(block, samples);
+        self.lte.handle_downlink(block, samples);
+        self.nb_iot.handle_downlink(block, samples);
         self.now = block.next();
         self.rrc.tick(self.now);
         self.modem.tick(self.now);
@@ -86,7 +93,7 @@ impl Terminal for VirtualUe {
     }
 
     fn poll_uplink(&mut self) -> Option<Burst<'_>> {
-        self.lower.poll_uplink()
+        self.lte.poll_uplink().or_else(|| self.nb_iot.poll_uplink())
     }
 }
 
@@ -116,7 +123,7 @@ mod tests {
         assert_eq!(blocks_heard(&mut ue, 5000), 0);
         ue.write_at(b"AT+CFUN=1\r");
         assert!(ue.read_at().ends_with(b"OK\r\n"));
-        assert!((1..500).contains(&blocks_heard(&mut ue, 5000)));
+        assert!((1..1000).contains(&blocks_heard(&mut ue, 5000)));
         ue.set_power(false);
         assert_eq!(blocks_heard(&mut ue, 20_000), 0);
     }

@@ -2,7 +2,6 @@
 
 mod broadcast;
 mod connection;
-#[allow(dead_code)]
 pub(crate) mod nbiot;
 pub(crate) mod sap;
 mod serving;

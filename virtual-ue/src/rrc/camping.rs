@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use cellbench_rrc::lte::{Pcch, Sib1};
-use cellbench_types::{AirTime, Dbm, PagingIdentity, Tai};
+use cellbench_rrc::lte::Pcch;
+use cellbench_types::{AirTime, Dbm, PagingIdentity, Rat, Tai};
 
+use super::blocks::{Sib1, Sib2};
 use super::cell::{CellId, srxlev};
 use super::timers::Timer;
 use super::{Activity, Rrc, or_log, reselection};
@@ -12,11 +13,17 @@ use crate::fault::Fault;
 use crate::lower::sap::{LowerRequest, Measurement};
 use crate::nas::sap::AsIndication;
 
-/// A search keeps the receiver on for many subframes. With the default cycle this is within T_evaluate of
-/// TS 36.133 §4.2.2.3.
-const CYCLES_PER_SEARCH: u32 = 2;
 /// TS 36.304 §5.2.4.6.
 const LEAST_STAY: Duration = Duration::from_secs(1);
+
+/// A search keeps the receiver on for many subframes. With the default cycle this is within T_evaluate of
+/// TS 36.133 §4.2.2.3 for LTE, and well within T_detect of its §4.6.2.2 for NB-IoT.
+const fn cycles_per_search(rat: Rat) -> u32 {
+    match rat {
+        Rat::Lte => 2,
+        Rat::NbIot => 8,
+    }
+}
 
 pub(super) struct Camping {
     since: AirTime,
@@ -48,23 +55,24 @@ impl Rrc {
     pub(super) fn report_cell(&mut self, tai: Tai) {
         self.suitability.selected_plmn = Some(tai.plmn);
         self.tai = Some(tai);
-        self.indicate(AsIndication::Camped(tai));
+        self.indicate(AsIndication::Camped(tai, self.rat));
     }
 
     pub(super) fn on_pcch(&mut self, bytes: &[u8]) {
-        let Some(paging) = or_log(Pcch::from_uper(bytes)) else { return };
+        let Some(paging) = or_log(Pcch::decode(self.rat, bytes)) else { return };
         let ours = [self.imsi.map(PagingIdentity::Imsi), self.s_tmsi.map(PagingIdentity::STmsi)];
         let records = paging.records.iter().filter(|record| ours.contains(&Some(record.identity)));
         let pages =
             records.map(|record| AsIndication::Paged { identity: record.identity, domain: record.domain });
-        let sib2 = self.serving().and_then(|cell| cell.sib2);
+        let coefficient =
+            self.serving().and_then(|cell| cell.sib2.as_ref()).map(Sib2::modification_period_coeff);
         match &mut self.activity {
             Activity::Scanning(scan) => scan.pages.extend(pages),
             Activity::Camped(camping) => {
                 self.indications.extend(pages);
                 // The change comes with the next modification period, at most this many cycles on (§5.2.1.3).
-                if let Some(sib2) = sib2.filter(|_| paging.system_info_modification) {
-                    camping.sib1_checks = sib2.common.modification_period_coeff + 1;
+                if let Some(coefficient) = coefficient.filter(|_| paging.system_info_modification) {
+                    camping.sib1_checks = coefficient + 1;
                 }
             }
             Activity::Resting | Activity::Dedicated => {}
@@ -76,15 +84,18 @@ impl Rrc {
         if srxlev(&cell.sib1, rsrp) <= 0.0 {
             return self.start_selection();
         }
-        camping.cycles = (camping.cycles + 1) % CYCLES_PER_SEARCH;
+        self.indications.push_back(AsIndication::ServingLevel(rsrp));
+        camping.cycles = (camping.cycles + 1) % cycles_per_search(self.rat);
         let is_due = camping.cycles == 0;
         // A UE that reads no paging has only the value tag to tell it of a change.
-        if camping.sib1_checks > 0 || is_due && self.imsi.is_none() {
-            camping.sib1_checks = camping.sib1_checks.saturating_sub(1);
-            self.requests.push_back(LowerRequest::ReadSib1);
-        }
+        let checks_sib1 = camping.sib1_checks > 0 || is_due && self.imsi.is_none();
+        camping.sib1_checks = camping.sib1_checks.saturating_sub(1);
         let carriers = reselection::carriers_to_measure(cell, rsrp);
-        if (is_due || camping.rival.is_some()) && !carriers.is_empty() {
+        let searches = (is_due || camping.rival.is_some()) && !carriers.is_empty();
+        if checks_sib1 {
+            self.request(LowerRequest::ReadSib1);
+        }
+        if searches {
             self.request(LowerRequest::Search(Some(carriers)));
         }
     }

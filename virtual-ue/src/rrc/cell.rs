@@ -1,9 +1,12 @@
 //! A cell's system information, and its acquisition (§5.2.2).
 
-use cellbench_rrc::lte::{BcchDlSch, InterFreqCarrier, Sib, Sib1, Sib2, Sib3, Sib4, Sib5};
+use cellbench_rrc::lte::{BcchDlSch, InterFreqCarrier, Sib3, Sib4, Sib5};
+use cellbench_types::lte::UeTimers;
 use cellbench_types::{Dbm, Earfcn, Pci};
 
+use super::blocks::{Broadcast, Schedule, Sib, Sib1, Sib2};
 use super::{Activity, Rrc, or_log};
+use crate::lower::nbiot::sap::LowerRequest as NbIotRequest;
 use crate::lower::sap::{LowerRequest, Measurement};
 
 /// P_PowerClass of class 3 (TS 36.101 §6.2.2).
@@ -41,6 +44,10 @@ impl Cell {
         Self { id, sib1, sib2: None, sib3: None, sib4: None, sib5: None }
     }
 
+    pub(super) fn timers(&self) -> Option<UeTimers> {
+        self.sib2.as_ref().map(Sib2::timers)
+    }
+
     pub(super) fn other_carriers(&self) -> impl Iterator<Item = &InterFreqCarrier> {
         self.sib5.iter().flat_map(|sib5| &sib5.carriers).filter(|carrier| carrier.earfcn != self.id.earfcn)
     }
@@ -62,10 +69,10 @@ impl Cell {
 
     fn store(&mut self, sib: Sib) {
         match sib {
-            Sib::Sib2(sib) => self.sib2 = Some(sib),
-            Sib::Sib3(sib) => self.sib3 = Some(sib),
-            Sib::Sib4(sib) => self.sib4 = Some(sib),
-            Sib::Sib5(sib) => self.sib5 = Some(sib),
+            Sib::Access(sib) => self.sib2 = Some(*sib),
+            Sib::Reselection(sib) => self.sib3 = Some(sib),
+            Sib::Neighbours(sib) => self.sib4 = Some(sib),
+            Sib::Carriers(sib) => self.sib5 = Some(sib),
         }
     }
 }
@@ -73,16 +80,22 @@ impl Cell {
 impl Rrc {
     /// The cell that the lower layers are on, once its SIB1 is read.
     pub(super) fn serving(&self) -> Option<&Cell> {
-        self.cell.as_ref().filter(|cell| Some(cell.id) == self.tuned)
+        self.cell.as_ref().filter(|cell| Some(cell.id) == self.tuned && cell.sib1.rat() == self.rat)
     }
 
     pub(super) fn on_bcch(&mut self, bytes: &[u8]) {
-        match (or_log(BcchDlSch::from_uper(bytes)), &self.activity) {
-            (Some(BcchDlSch::Sib1(sib1)), Activity::Scanning(_)) => self.on_candidate_sib1(sib1),
-            (Some(BcchDlSch::Sib1(sib1)), Activity::Camped(_)) => self.on_serving_sib1(&sib1),
-            (Some(BcchDlSch::Sib1(sib1)), Activity::Dedicated) => self.on_target_sib1(sib1),
-            (Some(BcchDlSch::SystemInformation(sibs)), _) => self.on_system_information(sibs),
-            _ => {}
+        if let Some(message) = or_log(BcchDlSch::from_uper(bytes)) {
+            self.on_broadcast(Broadcast::of_lte(message));
+        }
+    }
+
+    pub(super) fn on_broadcast(&mut self, message: Broadcast) {
+        match (message, &self.activity) {
+            (Broadcast::Sib1(sib1), Activity::Scanning(_)) => self.on_candidate_sib1(sib1),
+            (Broadcast::Sib1(sib1), Activity::Camped(_)) => self.on_serving_sib1(&sib1),
+            (Broadcast::Sib1(sib1), Activity::Dedicated) => self.on_target_sib1(sib1),
+            (Broadcast::Sib1(_), Activity::Resting) => {}
+            (Broadcast::SystemInformation(sibs), _) => self.on_system_information(sibs),
         }
     }
 
@@ -91,14 +104,17 @@ impl Rrc {
     pub(super) fn adopt_cell(&mut self, id: CellId, sib1: Sib1) {
         let stored = self.cell.take().filter(|cell| cell.id == id && cell.sib1 == sib1);
         let cell = stored.unwrap_or_else(|| Cell::new(id, sib1));
-        self.request(LowerRequest::ReadSi {
-            schedule: cell.sib1.schedule(),
-            messages: cell.missing_messages(),
-        });
-        let sib2 = self.cell.insert(cell).sib2;
+        let messages = cell.missing_messages();
+        match cell.sib1.schedule.clone() {
+            Schedule::Lte(schedule) => self.request(LowerRequest::ReadSi { schedule, messages }),
+            Schedule::NbIot(config) => {
+                self.nb_iot_requests.push_back(NbIotRequest::ReadSi { config, messages })
+            }
+        }
+        let sib2 = self.cell.insert(cell).sib2.clone();
         self.store_carriers();
         if let Some(sib2) = sib2 {
-            self.apply_sib2(&sib2);
+            self.apply_sib2(sib2);
         }
     }
 
@@ -106,10 +122,10 @@ impl Rrc {
         let Some(cell) = self.cell.as_mut().filter(|cell| Some(cell.id) == self.tuned) else { return };
         let had_sib2 = cell.sib2.is_some();
         sibs.into_iter().for_each(|sib| cell.store(sib));
-        let new_sib2 = cell.sib2.filter(|_| !had_sib2);
+        let new_sib2 = cell.sib2.clone().filter(|_| !had_sib2);
         self.store_carriers();
         if let Some(sib2) = new_sib2 {
-            self.apply_sib2(&sib2);
+            self.apply_sib2(sib2);
         }
     }
 
@@ -120,10 +136,15 @@ impl Rrc {
     }
 
     /// SIB2 is the last thing that access to a cell needs. The reselection blocks come while the UE is camped.
-    fn apply_sib2(&mut self, sib2: &Sib2) {
-        self.request(LowerRequest::SetCommon(Box::new(sib2.common)));
+    fn apply_sib2(&mut self, sib2: Sib2) {
+        match &sib2 {
+            Sib2::Lte(sib) => self.request(LowerRequest::SetCommon(Box::new(sib.common))),
+            Sib2::NbIot(sib) => {
+                self.nb_iot_requests.push_back(NbIotRequest::SetCommon(Box::new(sib.common.clone())))
+            }
+        }
         if let Some(connection) = self.link.connection() {
-            connection.sib2 = *sib2;
+            connection.sib2 = sib2;
         } else {
             self.on_candidate_ready();
         }

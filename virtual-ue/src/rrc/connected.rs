@@ -1,10 +1,11 @@
 //! Connected mode: NAS transfer, user data, capability, reconfiguration and release.
 
 use cellbench_rrc::lte::{self as messages, CapabilityContainer, DlDcch, RatType, ReestablishmentCause};
-use cellbench_rrc::lte::{Reconfiguration, Sib2, UlDcch};
-use cellbench_types::Rnti;
+use cellbench_rrc::lte::{Reconfiguration, UlDcch};
 use cellbench_types::lte::{DedicatedConfig, RadioBearer};
+use cellbench_types::{Rat, Rnti};
 
+use super::blocks::Sib2;
 use super::cell::CellId;
 use super::recovery::Identity;
 use super::security::AsContext;
@@ -14,7 +15,12 @@ use crate::lower::sap::LowerRequest;
 use crate::nas::sap::{AsIndication, ReleaseCause};
 
 /// §5.3.8.3: time for the lower layers to acknowledge the release.
-const RELEASE_DELAY_MS: u16 = 60;
+const fn release_delay_ms(rat: Rat) -> u16 {
+    match rat {
+        Rat::Lte => 60,
+        Rat::NbIot => 10_000,
+    }
+}
 
 pub(super) struct Connection {
     pub(super) cell: CellId,
@@ -85,7 +91,9 @@ impl Rrc {
     }
 
     fn send_on(&mut self, srb: u8, message: &UlDcch) {
-        self.requests.extend(or_log(message.to_uper()).map(|message| LowerRequest::SendSrb { srb, message }));
+        if let Some(message) = or_log(message.encode(self.rat)) {
+            self.request(LowerRequest::SendSrb { srb, message });
+        }
     }
 
     /// §5.6.2.
@@ -111,7 +119,7 @@ impl Rrc {
 
     pub(super) fn on_dcch(&mut self, srb: u8, bytes: &[u8]) {
         let Some(connection) = self.link.connection() else { return };
-        let Some(message) = or_log(DlDcch::from_uper(bytes)) else { return };
+        let Some(message) = or_log(DlDcch::decode(self.rat, bytes)) else { return };
         tracing::debug!(srb, name = message.name(), "received");
         match message {
             DlDcch::InformationTransfer { nas, .. } => self.indicate(AsIndication::Received(nas)),
@@ -124,7 +132,7 @@ impl Rrc {
                 if cause == messages::ReleaseCause::LoadBalancingTauRequired {
                     connection.release_cause = ReleaseCause::LoadBalancingTauRequired;
                 }
-                self.timers.start(Timer::Release, self.now, RELEASE_DELAY_MS);
+                self.timers.start(Timer::Release, self.now, release_delay_ms(self.rat));
             }
             DlDcch::Other(name) => tracing::warn!(name, "the UE does not support this message"),
             DlDcch::Release { .. } => {}
@@ -133,7 +141,11 @@ impl Rrc {
 
     /// §5.6.3.3.
     fn on_capability_enquiry(&mut self, transaction: u8, rats: &[RatType]) {
-        let eutra = CapabilityContainer { rat: RatType::Eutra, bytes: self.capability.clone() };
+        if self.rat == Rat::NbIot {
+            let capability = self.capability.nb_iot.clone();
+            return self.send_dcch(&UlDcch::CapabilityInformationNb { transaction, capability });
+        }
+        let eutra = CapabilityContainer { rat: RatType::Eutra, bytes: self.capability.eutra.clone() };
         let containers = rats.contains(&RatType::Eutra).then_some(eutra).into_iter().collect();
         self.send_dcch(&UlDcch::CapabilityInformation { transaction, containers });
     }

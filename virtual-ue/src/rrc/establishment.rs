@@ -3,13 +3,14 @@
 use std::mem;
 
 use cellbench_rrc::lte::{DlCcch, InitialUeIdentity, RegisteredMme, SetupComplete, UlCcch, UlDcch};
-use cellbench_types::lte::DedicatedConfig;
-use cellbench_types::{Rnti, Tai};
+use cellbench_types::{Rat, Rnti, Tai};
 
 use super::camping::Camping;
+use super::cell::Cell;
 use super::connected::Connection;
 use super::timers::Timer;
 use super::{Activity, Link, Rrc, or_log};
+use crate::lower::nbiot::sap::LowerRequest as NbIotRequest;
 use crate::lower::sap::LowerRequest;
 use crate::nas::sap::{AsIndication, Establish, ReleaseCause};
 
@@ -53,20 +54,30 @@ impl Rrc {
 
     /// §5.3.3.2, §5.3.3.3.
     fn request_connection(&mut self) {
-        let Some(sib2) = self.serving().and_then(|cell| cell.sib2) else { return };
+        let Some(timers) = self.serving().and_then(Cell::timers) else { return };
         let Link::Waiting(attempt) = mem::replace(&mut self.link, Link::Idle) else { return };
         let identity = match attempt.request.s_tmsi {
             Some(s_tmsi) => InitialUeIdentity::STmsi(s_tmsi),
             None => InitialUeIdentity::Random(self.rng.u64(..1 << RANDOM_VALUE_BITS)),
         };
-        self.send_ccch(UlCcch::Request { identity, cause: attempt.request.cause, multi_tone: false });
-        self.timers.start(Timer::T300, self.now, sib2.timers.t300);
+        let multi_tone = self.rat == Rat::NbIot && self.capability.nb_iot.multi_tone;
+        let request = UlCcch::Request { identity, cause: attempt.request.cause, multi_tone };
+        self.send_ccch(request, attempt.request.initial_message.len());
+        self.timers.start(Timer::T300, self.now, timers.t300);
         self.link = Link::Requesting(attempt);
     }
 
-    pub(super) fn send_ccch(&mut self, message: UlCcch) {
+    /// `waiting_bytes` of NAS wait for the connection.
+    pub(super) fn send_ccch(&mut self, message: UlCcch, waiting_bytes: usize) {
         self.activity = Activity::Dedicated;
-        self.requests.extend(or_log(message.to_uper()).map(LowerRequest::Connect));
+        let Some(message) = or_log(message.encode(self.rat)) else { return };
+        let multi_tone = self.capability.nb_iot.multi_tone;
+        match self.rat {
+            Rat::Lte => self.request(LowerRequest::Connect(message)),
+            Rat::NbIot => {
+                self.nb_iot_requests.push_back(NbIotRequest::Connect { message, waiting_bytes, multi_tone })
+            }
+        }
     }
 
     pub(super) fn on_identified(&mut self, rnti: Rnti) {
@@ -76,11 +87,16 @@ impl Rrc {
     }
 
     pub(super) fn on_ccch(&mut self, bytes: &[u8]) {
-        match (or_log(DlCcch::from_uper(bytes)), &self.link) {
+        match (or_log(DlCcch::decode(self.rat, bytes)), &self.link) {
             (Some(DlCcch::Setup { transaction, config }), Link::Requesting(_)) => {
-                self.on_setup(transaction, config)
+                self.request(LowerRequest::Configure(config));
+                self.on_setup(transaction);
             }
-            // §5.3.3.8.
+            (Some(DlCcch::SetupNb { transaction, config }), Link::Requesting(_)) => {
+                self.nb_iot_requests.push_back(NbIotRequest::Configure(config));
+                self.on_setup(transaction);
+            }
+            // §5.3.3.8. In NB-IoT the wait is NAS's to keep, and T302 stands in for that.
             (Some(DlCcch::Reject { wait_time_s }), Link::Requesting(_)) => {
                 self.timers.start(Timer::T302, self.now, 1000 * u32::from(wait_time_s));
                 self.rejected_by = self.tuned;
@@ -95,9 +111,11 @@ impl Rrc {
     }
 
     /// §5.3.3.4.
-    fn on_setup(&mut self, transaction: u8, config: DedicatedConfig) {
+    fn on_setup(&mut self, transaction: u8) {
         let Some(cell) = self.serving() else { return };
-        let (Link::Requesting(Attempt { request, tai, c_rnti }), Some(sib2)) = (&self.link, cell.sib2) else {
+        let (Link::Requesting(Attempt { request, tai, c_rnti }), Some(sib2)) =
+            (&self.link, cell.sib2.clone())
+        else {
             return;
         };
         let place = cell.sib1.plmns.iter().position(|info| info.plmn == tai.plmn).unwrap_or(0);
@@ -110,12 +128,11 @@ impl Rrc {
                 mmec: mme.mmec,
             }),
             s_tmsi: None,
-            attach_without_pdn: false,
+            attach_without_pdn: self.rat == Rat::NbIot && request.attach_without_pdn,
             nas: request.initial_message.clone(),
         });
         self.link = Link::Connected(Box::new(Connection::new(cell.id, *c_rnti, sib2)));
         self.timers.stop(&[Timer::T300, Timer::T302]);
-        self.request(LowerRequest::Configure(config));
         self.send_dcch(&complete);
         self.indicate(AsIndication::Established);
     }

@@ -1,10 +1,11 @@
 //! Handover to a cell of the same carrier (§5.3.5.4, §5.3.5.6).
 
-use cellbench_rrc::lte::{Handover, ReestablishmentCause, Sib1};
+use cellbench_rrc::lte::{Handover, ReestablishmentCause};
 use cellbench_types::Tai;
 use cellbench_types::lte::{CommonConfig, DedicatedConfig};
 
 use super::Rrc;
+use super::blocks::{Sib1, Sib2};
 use super::cell::CellId;
 use super::timers::Timer;
 use crate::lower::sap::{self, LowerRequest};
@@ -13,17 +14,17 @@ impl Rrc {
     pub(super) fn hand_over(&mut self, command: &Handover, dedicated: DedicatedConfig) {
         let Some(connection) = self.link.connection() else { return };
         let Some(security) = connection.security else { return };
+        let Sib2::Lte(sib2) = &mut connection.sib2 else { return };
         let earfcn = connection.cell.earfcn;
         let security = security.after(command, earfcn, self.keys);
-        let CommonConfig { pcch, modification_period_coeff, time_alignment_timer, .. } =
-            connection.sib2.common;
+        let CommonConfig { pcch, modification_period_coeff, time_alignment_timer, .. } = sib2.common;
         let common = CommonConfig { pcch, modification_period_coeff, time_alignment_timer, ..command.common };
 
+        sib2.common = common;
         connection.source = connection.identity();
         connection.cell = CellId { earfcn, pci: command.target };
         connection.c_rnti = Some(command.new_rnti);
         connection.security = Some(security);
-        connection.sib2.common = common;
         connection.sync_count = 0;
         self.tuned = None;
         self.timers.stop(&[Timer::T310]);

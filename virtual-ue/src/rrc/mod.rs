@@ -2,14 +2,16 @@
 //! those of TS 36.331.
 //!
 //! Two state machines run side by side. [`Activity`] is what the receiver is used for, and [`Link`] is how far a
-//! connection has come.
+//! connection has come. Both serve LTE and NB-IoT, one technology at a time.
 
+mod blocks;
 mod camping;
 mod capability;
 mod cell;
 mod connected;
 mod establishment;
 mod mobility;
+mod nbiot;
 mod recovery;
 mod reselection;
 mod scan;
@@ -22,9 +24,10 @@ mod timers;
 use std::collections::VecDeque;
 
 use cellbench_rrc::Error;
-use cellbench_types::{AirTime, Band, Earfcn, Imsi, STmsi, Tai};
+use cellbench_types::{AirTime, Band, Earfcn, Imsi, Rat, STmsi, Tai};
 
 use self::camping::Camping;
+use self::capability::Capability;
 use self::cell::{Cell, CellId};
 use self::connected::Connection;
 use self::establishment::Attempt;
@@ -35,6 +38,7 @@ use self::suitability::Suitability;
 use self::timers::{Timer, Timers};
 use crate::config::UeConfig;
 use crate::fault::Fault;
+use crate::lower::nbiot::sap::LowerRequest as NbIotRequest;
 use crate::lower::sap::{LowerIndication, LowerRequest};
 use crate::nas::sap::{AsIndication, AsRequest, ReleaseCause};
 
@@ -60,8 +64,14 @@ enum Link {
 pub(crate) struct Rrc {
     now: AirTime,
     rng: fastrand::Rng,
-    capability: Vec<u8>,
+    capability: Capability,
     fault: Option<Fault>,
+    /// The technologies that the UE supports, the one that it last used first.
+    rats: Vec<Rat>,
+    /// Whose lower layers are in use.
+    rat: Rat,
+    /// Of the latest MIB-NB.
+    mib_value_tag: u8,
     activity: Activity,
     link: Link,
     timers: Timers,
@@ -80,16 +90,22 @@ pub(crate) struct Rrc {
     s_tmsi: Option<STmsi>,
     keys: Option<NasKeys>,
     requests: VecDeque<LowerRequest>,
+    nb_iot_requests: VecDeque<NbIotRequest>,
     indications: VecDeque<AsIndication>,
 }
 
 impl Rrc {
     pub(crate) fn new(config: &UeConfig, band: Option<Band>, seed: u64) -> Self {
+        let supported =
+            [(Rat::Lte, config.profile.supports_lte), (Rat::NbIot, config.profile.supports_nb_iot)];
         Self {
             now: AirTime::ZERO,
             rng: fastrand::Rng::with_seed(seed),
-            capability: capability::encode(&config.profile, band),
+            capability: Capability::new(&config.profile, band),
             fault: config.fault,
+            rats: supported.into_iter().filter_map(|(rat, supported)| supported.then_some(rat)).collect(),
+            rat: Rat::Lte,
+            mib_value_tag: 0,
             activity: Activity::Resting,
             link: Link::Idle,
             timers: Timers::default(),
@@ -103,6 +119,7 @@ impl Rrc {
             s_tmsi: None,
             keys: None,
             requests: VecDeque::new(),
+            nb_iot_requests: VecDeque::new(),
             indications: VecDeque::new(),
         }
     }
@@ -143,10 +160,7 @@ impl Rrc {
                 self.suitability.restrict(equivalent_plmns, forbidden_tais);
                 self.review_cell();
             }
-            AsRequest::SetPagingIdentities { imsi, s_tmsi } => {
-                (self.imsi, self.s_tmsi) = (imsi, s_tmsi);
-                self.request(LowerRequest::SetPaging(imsi.as_ref().map(Imsi::ue_id)));
-            }
+            AsRequest::SetPagingIdentities { imsi, s_tmsi } => self.set_paging(imsi, s_tmsi),
             AsRequest::Establish(request) => self.establish(request),
             AsRequest::Send(message) => self.send_nas(message),
             AsRequest::SetKeys { k_enb, k_asme } => self.keys = Some(NasKeys { k_enb, k_asme }),
@@ -168,7 +182,10 @@ impl Rrc {
         match indication {
             Lower::Found(cells) if matches!(self.activity, Activity::Camped(_)) => self.on_neighbours(&cells),
             Lower::Found(cells) => self.on_search_result(cells),
-            Lower::Synchronised(cell) => self.on_synchronised(cell),
+            Lower::Synchronised(cell) => {
+                tracing::trace!(?cell, "synchronised");
+                self.on_synchronised();
+            }
             Lower::CellLost => self.on_cell_lost(),
             Lower::Serving(level) => self.on_paging_cycle(level.rsrp),
             Lower::Bcch(bytes) => self.on_bcch(&bytes),
@@ -187,8 +204,18 @@ impl Rrc {
         }
     }
 
+    /// To the lower layers that are in use.
     fn request(&mut self, request: LowerRequest) {
-        self.requests.push_back(request);
+        match self.rat {
+            Rat::Lte => self.requests.push_back(request),
+            Rat::NbIot => self.nb_iot_requests.extend(nbiot::counterpart(request)),
+        }
+    }
+
+    fn set_paging(&mut self, imsi: Option<Imsi>, s_tmsi: Option<STmsi>) {
+        (self.imsi, self.s_tmsi) = (imsi, s_tmsi);
+        self.requests.push_back(LowerRequest::SetPaging(imsi.as_ref().map(Imsi::ue_id)));
+        self.nb_iot_requests.push_back(NbIotRequest::SetPaging(imsi.as_ref().map(Imsi::ue_id_nb)));
     }
 
     fn indicate(&mut self, indication: AsIndication) {
@@ -204,10 +231,10 @@ impl Rrc {
 
     fn deactivate(&mut self) {
         self.stop_receiver();
-        self.request(LowerRequest::SetPaging(None));
+        self.set_paging(None, None);
         self.indications.clear();
         (self.link, self.timers, self.suitability) = (Link::Idle, Timers::default(), Suitability::default());
-        (self.cell, self.tai, self.imsi, self.s_tmsi, self.keys) = (None, None, None, None, None);
+        (self.cell, self.tai, self.keys) = (None, None, None);
     }
 }
 

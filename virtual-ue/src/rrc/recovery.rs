@@ -4,7 +4,7 @@
 //! ends in idle mode, and NAS recovers the connection.
 
 use cellbench_rrc::lte::{ReestablishmentCause, UlCcch, short_mac_input};
-use cellbench_types::{AsSecurity, Pci, Rnti};
+use cellbench_types::{AsSecurity, Pci, Rat, Rnti};
 use oxirush_security::nas_eps::{KEnb, derive_krrc_int};
 use oxirush_security::{Bearer, Direction, IntegrityAlgorithm, IntegrityContext};
 
@@ -53,7 +53,7 @@ impl Rrc {
         let Some(connection) = self.link.connection().filter(|_| !self.timers.is_running(Timer::T304)) else {
             return;
         };
-        let (in_doubt, limits) = (self.timers.is_running(Timer::T310), connection.sib2.timers);
+        let (in_doubt, limits) = (self.timers.is_running(Timer::T310), connection.sib2.timers());
         connection.sync_count = if in_sync == in_doubt { connection.sync_count + 1 } else { 0 };
         if connection.sync_count < if in_doubt { limits.n311 } else { limits.n310 } {
             return;
@@ -77,16 +77,17 @@ impl Rrc {
         self.recover(ReestablishmentCause::OtherFailure);
     }
 
-    /// §5.3.7.2. Without AS security the connection just ends.
+    /// §5.3.7.2. Without AS security the connection just ends, with the cause of §5.3.11.3.
     pub(super) fn recover(&mut self, cause: ReestablishmentCause) {
         let Some(connection) = self.link.connection().filter(|_| !self.timers.is_running(Timer::Release))
         else {
             return;
         };
         let Some(identity) = connection.source.or(connection.identity()) else {
-            return self.leave_connected(ReleaseCause::Other);
+            let cause = if self.rat == Rat::NbIot { ReleaseCause::Failure } else { ReleaseCause::Other };
+            return self.leave_connected(cause);
         };
-        let t311 = connection.sib2.timers.t311;
+        let t311 = connection.sib2.timers().t311;
         self.drop_connection();
         self.link = Link::Recovering(Recovery { identity, cause });
         self.timers.start(Timer::T311, self.now, t311);
@@ -103,13 +104,14 @@ impl Rrc {
         else {
             return;
         };
-        let (Some(sib2), Some(short_mac_i)) = (cell.sib2, identity.short_mac_i(cell.sib1.cell_identity))
+        let (Some(timers), Some(short_mac_i)) =
+            (cell.timers(), identity.short_mac_i(cell.sib1.cell_identity))
         else {
             return;
         };
         let Identity { c_rnti, pci, .. } = *identity;
-        self.send_ccch(UlCcch::ReestablishmentRequest { c_rnti, pci, short_mac_i, cause: *cause });
+        self.send_ccch(UlCcch::ReestablishmentRequest { c_rnti, pci, short_mac_i, cause: *cause }, 0);
         self.timers.stop(&[Timer::T311]);
-        self.timers.start(Timer::T301, self.now, sib2.timers.t301);
+        self.timers.start(Timer::T301, self.now, timers.t301);
     }
 }

@@ -4,15 +4,20 @@ use std::cmp::Ordering;
 use std::time::Duration;
 
 use cellbench_rrc::lte::{InterFreqCarrier, Sib3};
-use cellbench_types::{AirTime, Bandwidth, Dbm, Earfcn};
+use cellbench_types::{AirTime, Bandwidth, Dbm, Earfcn, Rat};
 
 use super::cell::{Cell, CellId, srxlev};
 use super::suitability::Suitability;
 use crate::lower::sap::Measurement;
 
 /// Keeps the noise of the measurements from moving the UE between equal cells. TS 36.133 §4.2.2.3 demands a
-/// reselection from 3 dB on.
-const RANKING_MARGIN_DB: f32 = 2.0;
+/// reselection from 3 dB on, and its §4.6.2.2 for NB-IoT from 5 dB on.
+pub(super) const fn ranking_margin_db(rat: Rat) -> f32 {
+    match rat {
+        Rat::Lte => 2.0,
+        Rat::NbIot => 3.0,
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
@@ -81,7 +86,9 @@ pub(super) fn better_cell(
         let level = best.level.rsrp.0 - f32::from(carrier.q_rx_lev_min_dbm);
         let wins = match best.priority.cmp(&sib3.priority) {
             Ordering::Greater => level > f32::from(carrier.thresh_x_high_db),
-            Ordering::Equal => best.rank > rsrp.0 + f32::from(sib3.q_hyst_db) + RANKING_MARGIN_DB,
+            Ordering::Equal => {
+                best.rank > rsrp.0 + f32::from(sib3.q_hyst_db) + ranking_margin_db(cell.sib1.rat())
+            }
             Ordering::Less => {
                 srxlev(&cell.sib1, rsrp) < f32::from(sib3.thresh_serving_low_db)
                     && level > f32::from(carrier.thresh_x_low_db)

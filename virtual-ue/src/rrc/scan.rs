@@ -4,11 +4,11 @@
 use std::collections::VecDeque;
 use std::mem;
 
-use cellbench_rrc::lte::Sib1;
-use cellbench_types::lte::PhysicalCell;
-use cellbench_types::{Earfcn, Plmn, Tai};
+use cellbench_types::{Earfcn, Plmn, Rat, Tai};
 
+use super::blocks::Sib1;
 use super::cell::CellId;
+use super::reselection::ranking_margin_db;
 use super::suitability::Unsuitable;
 use super::timers::Timer;
 use super::{Activity, Link, Rrc};
@@ -16,10 +16,16 @@ use crate::fault::Fault;
 use crate::lower::sap::{LowerRequest, Measurement};
 use crate::nas::sap::AsIndication;
 
-/// Four periods of SIB1, with time for the MIB before them.
-const SIB1_WAIT_MS: u16 = 400;
 /// How many windows of SIB2 may pass in vain.
 const SIB2_WINDOWS: u32 = 4;
+
+/// Three or four periods of SIB1, with time for the MIB before them.
+const fn sib1_wait_ms(rat: Rat) -> u16 {
+    match rat {
+        Rat::Lte => 400,
+        Rat::NbIot => 10_000,
+    }
+}
 
 enum Goal {
     /// With what has been found so far.
@@ -41,7 +47,7 @@ pub(super) struct Scan {
     step: Step,
     candidates: VecDeque<Measurement>,
     /// The searches to make when the candidates run out; `None` is the whole raster.
-    searches: VecDeque<Option<Vec<Earfcn>>>,
+    searches: VecDeque<(Rat, Option<Vec<Earfcn>>)>,
     tried: Vec<CellId>,
     /// Pages that the previous serving cell brought meanwhile.
     pub(super) pages: Vec<AsIndication>,
@@ -87,9 +93,13 @@ impl Rrc {
     }
 
     fn start_scan(&mut self, goal: Goal, candidates: VecDeque<Measurement>) {
-        let mut searches = VecDeque::from([None]);
-        if matches!(goal, Goal::SuitableCell) && !self.stored_carriers.is_empty() {
-            searches.push_front(Some(self.stored_carriers.clone()));
+        // A re-establishment stays within its technology.
+        let count = if matches!(self.link, Link::Recovering(_)) { 1 } else { self.rats.len() };
+        let mut searches: VecDeque<_> = self.rats.iter().take(count).map(|&rat| (rat, None)).collect();
+        if let (Goal::SuitableCell, Some(&last_used)) = (&goal, self.rats.first())
+            && !self.stored_carriers.is_empty()
+        {
+            searches.push_front((last_used, Some(self.stored_carriers.clone())));
         }
         let pages = self.scan().map(|scan| mem::take(&mut scan.pages)).unwrap_or_default();
         let scan = Scan { goal, step: Step::Searching, candidates, searches, tried: Vec::new(), pages };
@@ -113,8 +123,9 @@ impl Rrc {
             scan.step = Step::Reading(candidate);
             scan.tried.push(CellId::of(&candidate));
             self.read_cell(CellId::of(&candidate));
-        } else if let Some(carriers) = scan.searches.pop_front() {
+        } else if let Some((rat, carriers)) = scan.searches.pop_front() {
             scan.step = Step::Searching;
+            self.use_rat(rat);
             self.request(LowerRequest::Search(carriers));
         } else {
             self.end_scan();
@@ -123,7 +134,7 @@ impl Rrc {
 
     /// The cell that the UE is on already needs no new synchronisation, so it misses no page there.
     fn read_cell(&mut self, id: CellId) {
-        self.timers.start(Timer::Acquisition, self.now, SIB1_WAIT_MS);
+        self.timers.start(Timer::Acquisition, self.now, sib1_wait_ms(self.rat));
         if self.tuned == Some(id) {
             self.request(LowerRequest::ReadSib1);
         } else {
@@ -139,13 +150,17 @@ impl Rrc {
         cells.retain(|cell| !scan.tried.contains(&CellId::of(cell)));
         if matches!(scan.goal, Goal::SuitableCell) {
             cells.retain(|cell| !self.suitability.is_barred(CellId::of(cell), self.now));
+            // As in reselection, the last serving cell yields only to one that is clearly better.
+            let (last, margin) = (self.cell.as_ref().map(|cell| cell.id), ranking_margin_db(self.rat));
+            let rank =
+                |cell: &Measurement| cell.rsrp.0 + if Some(CellId::of(cell)) == last { margin } else { 0.0 };
+            cells.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
         }
         scan.candidates = cells.into();
         self.advance_scan();
     }
 
-    pub(super) fn on_synchronised(&mut self, cell: PhysicalCell) {
-        tracing::trace!(?cell, "synchronised");
+    pub(super) fn on_synchronised(&mut self) {
         if let Some(Step::Reading(candidate)) = self.step() {
             self.tuned = Some(CellId::of(&candidate));
             self.request(LowerRequest::ReadSib1);
@@ -170,6 +185,12 @@ impl Rrc {
         let Activity::Scanning(scan) = &mut self.activity else { return };
         let Step::Reading(candidate) = scan.step else { return };
         let id = CellId::of(&candidate);
+        // The UE looks for another technology only where this one has no cell at all.
+        scan.searches.retain(|&(rat, _)| rat == self.rat);
+        if self.rats.first() != Some(&self.rat) {
+            self.rats.sort_by_key(|&rat| rat != self.rat);
+            self.stored_carriers.clear();
+        }
         if let Goal::Plmns(found) = &mut scan.goal {
             found.extend(sib1.plmns.iter().map(|info| Tai { plmn: info.plmn, tac: sib1.tac }));
             scan.candidates.retain(|weaker| weaker.earfcn != id.earfcn);

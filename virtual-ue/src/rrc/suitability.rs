@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use cellbench_rrc::lte::Sib1;
 use cellbench_types::{AirTime, Dbm, Earfcn, Pci, Plmn, Tai};
 
+use super::blocks::Sib1;
 use super::cell::{CellId, srxlev};
 use crate::lower::sap::Measurement;
 

@@ -109,7 +109,14 @@ fn setup_complete_names_the_plmn_of_the_registered_mme_only_if_it_differs() {
         ));
         bench.set_up();
         let registered_mme = Some(RegisteredMme { plmn: named, mmegi: 3, mmec: 4 });
-        let complete = SetupComplete { transaction: 2, selected_plmn: 2, s_tmsi: None, registered_mme, attach_without_pdn: false, nas: vec![7] };
+        let complete = SetupComplete {
+            transaction: 2,
+            selected_plmn: 2,
+            s_tmsi: None,
+            registered_mme,
+            attach_without_pdn: false,
+            nas: vec![7],
+        };
         assert_eq!(bench.sent(), [(1, UlDcch::SetupComplete(complete))]);
     }
 }
@@ -182,13 +189,13 @@ fn nas_and_user_data_use_the_bearers_once_they_exist() {
 fn the_capability_has_the_size_that_the_profile_asks_for() {
     let mut bench = Bench::connected();
     bench.rrc.capability =
-        capability::encode(&Profile { radio_capability_octets: 900, ..Profile::DEFAULT }, F1.band());
+        Capability::new(&Profile { radio_capability_octets: 900, ..Profile::DEFAULT }, F1.band());
     bench.dcch(DlDcch::CapabilityEnquiry { transaction: 3, rats: vec![RatType::Utra, RatType::Eutra] });
     let [(1, UlDcch::CapabilityInformation { transaction: 3, containers })] = &bench.sent()[..] else {
         panic!()
     };
     let [CapabilityContainer { rat: RatType::Eutra, bytes }] = &containers[..] else { panic!() };
-    assert!(bytes.len() == 900 && bytes.starts_with(&capability::encode(&Profile::DEFAULT, F1.band())));
+    assert!(bytes.len() == 900 && bytes.starts_with(&Capability::new(&Profile::DEFAULT, F1.band()).eutra));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod connected;
 mod idle;
+mod nbiot;
 
 use std::mem;
 
@@ -43,7 +44,7 @@ fn site(earfcn: Earfcn, pci: u16, plmn: Plmn, rsrp: f32) -> Site {
 }
 
 fn camped(plmn: Plmn, tac: u16) -> String {
-    format!("{:?}", AsIndication::Camped(Tai { plmn, tac }))
+    format!("{:?}", AsIndication::Camped(Tai { plmn, tac }, Rat::Lte))
 }
 
 struct Bench {
@@ -53,12 +54,20 @@ struct Bench {
     is_connected: bool,
     /// Every request so far, and not yet taken.
     requests: Vec<LowerRequest>,
+    nb_iot: nbiot::NbIotCells,
 }
 
 impl Bench {
     fn new(sites: Vec<Site>) -> Self {
         let rrc = Rrc::new(&UeConfig::default(), F1.band(), 1);
-        Self { rrc, sites, tuned: None, is_connected: false, requests: Vec::new() }
+        Self {
+            rrc,
+            sites,
+            tuned: None,
+            is_connected: false,
+            requests: Vec::new(),
+            nb_iot: Default::default(),
+        }
     }
 
     /// Camped on the first of the sites.
@@ -86,6 +95,7 @@ impl Bench {
             cause,
             s_tmsi: None,
             registered_mme,
+            attach_without_pdn: false,
             initial_message: vec![7],
         }));
     }
@@ -93,6 +103,7 @@ impl Bench {
     /// What NAS has been told since the last call.
     fn told(&mut self) -> Vec<String> {
         std::iter::from_fn(|| self.rrc.poll_indication())
+            .filter(|indication| !matches!(indication, AsIndication::ServingLevel(_)))
             .map(|indication| format!("{indication:?}"))
             .collect()
     }
@@ -122,11 +133,18 @@ impl Bench {
     }
 
     fn serve(&mut self) {
-        while let Some(request) = self.rrc.poll_request() {
-            for indication in self.answer(&request) {
-                self.rrc.handle_indication(indication);
+        loop {
+            if let Some(request) = self.rrc.poll_request() {
+                self.answer(&request).into_iter().for_each(|answer| self.rrc.handle_indication(answer));
+                self.requests.push(request);
+            } else if let Some(request) = self.rrc.poll_nb_iot_request() {
+                self.nb_iot
+                    .answer(request)
+                    .into_iter()
+                    .for_each(|answer| self.rrc.handle_nb_iot_indication(answer));
+            } else {
+                return;
             }
-            self.requests.push(request);
         }
     }
 
