@@ -60,6 +60,11 @@ pub(crate) fn run(args: &ReportArgs) -> Result<ExitCode, Error> {
         refuse_twins(args.folders.iter().chain(&args.out))?;
         refuse_twins(args.compare.iter().chain(&args.out))?;
         let folder = Folder::fresh(args.out.as_deref(), REPORT, args.overwrite)?;
+        if parts.iter().any(|(_, part)| part.device != parts[0].1.device) {
+            crate::print(
+                "These are results of different devices. To compare two campaigns, use --compare.\n\n",
+            )?;
+        }
         let merged = merge(parts, &folder.path)?;
         (folder, merged)
     };

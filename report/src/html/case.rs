@@ -14,7 +14,7 @@ use crate::Run;
 use crate::case_runs::{CaseRuns, is_problem};
 use crate::folder::{CAPTURE, LOG};
 use crate::text::explanation;
-use crate::trace::{Trace, What};
+use crate::trace::{Event, Trace, What};
 
 #[derive(Template)]
 #[template(path = "case.html")]
@@ -30,11 +30,16 @@ pub(super) struct CaseView<'a> {
     windows: Vec<WindowRow>,
     power: Option<PowerPlot>,
     ladder: Ladder,
-    /// Time and line.
-    dialogue: Vec<(f64, String)>,
+    dialogue: Dialogue,
     deviations: Vec<&'a String>,
     /// Why there is no ladder, if there should be one.
     no_trace: Option<String>,
+}
+
+/// Each line with its time. If the case got no further than the preamble, that is the body.
+struct Dialogue {
+    preamble: Vec<(f64, String)>,
+    body: Vec<(f64, String)>,
 }
 
 struct PurposeRow {
@@ -92,10 +97,15 @@ fn purposes(result: &CaseResult, trace: &Trace) -> Vec<PurposeRow> {
     result.purposes.iter().map(row).collect()
 }
 
-fn dialogue(trace: &Trace) -> Vec<(f64, String)> {
-    let lines = trace.events.iter().filter_map(|event| match &event.what {
+fn dialogue(trace: &Trace) -> Dialogue {
+    let line = |event: &Event| match &event.what {
         What::Device { text } => Some((event.at_s, text.clone())),
         _ => None,
-    });
-    lines.collect()
+    };
+    let first_step = trace.events.iter().position(|event| matches!(event.what, What::Step { .. }));
+    let (preamble, body) = trace.events.split_at(first_step.unwrap_or(0));
+    Dialogue {
+        preamble: preamble.iter().filter_map(line).collect(),
+        body: body.iter().filter_map(line).collect(),
+    }
 }

@@ -9,7 +9,6 @@ use crate::trace::Message;
 const MOST_CLEARED_FLAGS: usize = 8;
 /// How many lines are kept on either side of a wrong field, in a finding.
 const CONTEXT: usize = 4;
-const OCTETS_PER_LINE: usize = 16;
 
 /// Where a message table of TS 36.523-1 and the decoder name a field differently. Both in the form of `folded`.
 const SYNONYMS: [(&str, &str); 8] = [
@@ -206,8 +205,7 @@ fn folded(name: &str) -> String {
 /// In the form that `cellbench decode` takes.
 fn dump(hex: &str) -> String {
     let digits: Vec<char> = hex.chars().collect();
-    let line = |line: &[char]| line.chunks(2).map(String::from_iter).collect::<Vec<_>>().join(" ");
-    digits.chunks(2 * OCTETS_PER_LINE).map(line).collect::<Vec<_>>().join("\n")
+    digits.chunks(2).map(String::from_iter).collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

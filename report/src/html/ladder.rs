@@ -9,6 +9,8 @@ use crate::trace::{Event, Message, Trace, What};
 
 /// How many rows go before the one at which a case stopped, in its finding.
 const LEAD_UP: usize = 4;
+/// A longer time between two rows is shown as a pause.
+const PAUSE_S: f64 = 2.0;
 
 pub(super) struct Ladder {
     lanes: Vec<Lane>,
@@ -35,6 +37,8 @@ struct Lane {
 #[derive(Clone)]
 pub(super) struct Row {
     at_s: f64,
+    /// Since the row before, if that is long.
+    pause_s: Option<f64>,
     pub(super) content: Content,
 }
 
@@ -90,6 +94,9 @@ impl Ladder {
                 }
                 None => ladder.add(event, &result.id),
             }
+        }
+        if result.step.is_some() && ladder.rows.last().is_some_and(|row| result.air_s - row.at_s > PAUSE_S) {
+            ladder.push(result.air_s, Content::Note("the case is stopped".into()));
         }
         ladder.culprit = result.mismatch.as_ref().and_then(|mismatch| ladder.blame(mismatch));
         ladder
@@ -149,8 +156,9 @@ impl Ladder {
         self.rows.last_mut().filter(|row| row.at_s == event.at_s).map(|row| &mut row.content)
     }
 
-    fn push(&mut self, event: &Event, content: Content) {
-        self.rows.push(Row { at_s: event.at_s, content });
+    fn push(&mut self, at_s: f64, content: Content) {
+        let pause_s = self.rows.last().map(|last| at_s - last.at_s).filter(|&pause_s| pause_s > PAUSE_S);
+        self.rows.push(Row { at_s, pause_s, content });
     }
 
     fn add(&mut self, event: &Event, case: &str) {
@@ -160,17 +168,17 @@ impl Ladder {
             What::Step { step } => match self.simultaneous(event) {
                 Some(Content::Steps(steps, _)) => steps.push(step.clone()),
                 _ => self.push(
-                    event,
+                    event.at_s,
                     Content::Steps(vec![step.clone()], Some(format!("{case}/{}", self.rows.len()))),
                 ),
             },
             What::Device { text } => {
                 if let Some(action) = text.strip_prefix("user: ") {
-                    self.push(event, Content::Action(action.into()));
+                    self.push(event.at_s, Content::Action(action.into()));
                 }
             }
             What::Note { text } if !text.starts_with("verdict ") => {
-                self.push(event, Content::Note(text.clone()))
+                self.push(event.at_s, Content::Note(text.clone()))
             }
             What::Note { .. } | What::Unknown => {}
         }
@@ -187,7 +195,7 @@ impl Ladder {
                 levels.retain(|&(other, _)| other != x);
                 levels.push(level);
             }
-            _ => self.push(event, Content::Levels(vec![level])),
+            _ => self.push(event.at_s, Content::Levels(vec![level])),
         }
     }
 
@@ -220,7 +228,7 @@ impl Ladder {
                     is_culprit: false,
                     is_open: false,
                 };
-                self.push(event, Content::Arrow(arrow));
+                self.push(event.at_s, Content::Arrow(arrow));
             }
         }
     }

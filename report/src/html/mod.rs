@@ -70,7 +70,7 @@ fn facts(results: &Results) -> Vec<Fact> {
     let started = results.started.as_ref().map(|time| time.replace('T', " ").replace('Z', " UTC"));
     let own = [
         ("Started", started),
-        ("Time", Some(format!("{} on the air, {} of running", duration(air_s), duration(wall_s)))),
+        ("Time", Some(format!("{} of air time, run in {}", duration(air_s), duration(wall_s.ceil())))),
         ("Software", Some(format!("cellbench {}, seed {}", results.version, results.seed))),
     ];
     let own = own.into_iter().filter_map(|(label, value)| Some(Fact { label: label.into(), value: value? }));

@@ -46,7 +46,7 @@ impl StepRow {
             step: parts[0].step.clone(),
             anchor: span.anchor.cloned(),
             at_s: parts[0].at_s,
-            purpose: parts.iter().find_map(|part| part.purpose),
+            purpose: parts.iter().rev().find_map(|part| part.purpose),
             events: Some(events(Kind::Nas))
                 .filter(|events| !events.is_empty())
                 .unwrap_or_else(|| events(Kind::Rrc)),
