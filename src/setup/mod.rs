@@ -160,7 +160,7 @@ impl Setup {
     pub(crate) fn open_with_seed(&self, cases: &[&Case], folder: &Path, seed: u64) -> Result<Session, Error> {
         let unlimited = Layout::unlimited(self.network(), cases);
         let (parts, layout) = match &self.device {
-            Kind::Simulated(simulated) => (simulated.parts(unlimited.stream, seed), unlimited),
+            Kind::Simulated(simulated) => (simulated.parts(unlimited.stream, cases, seed), unlimited),
             Kind::Srsue(srsue) => (srsue.parts(&self.bench, unlimited.stream, folder)?, unlimited),
             Kind::Hardware(hardware) => hardware.parts(&self.bench, cases)?,
         };

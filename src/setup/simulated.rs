@@ -3,13 +3,15 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use cellbench_config::{Bench, InjectConfig, Pics, RadioConfig};
+use cellbench_config::{Bench, InjectConfig, NbIotConfig, Pics, RadioConfig, UplinkTones};
 use cellbench_dut::{AtDevice, BadLine, Module};
+use cellbench_engine::Case;
 use cellbench_network::enb::Scale;
 use cellbench_network::{Air, RadioStream};
+use cellbench_phy::lte::uplink::P_CMAX;
 use cellbench_radio::realtime::Threads;
 use cellbench_radio::{Channel, Impaired, SimulatedBox};
-use cellbench_types::{Dbm, StreamFormat};
+use cellbench_types::{Dbm, Rat, StreamFormat};
 use cellbench_virtual_ue::{Fault, Profile, UeConfig, VirtualUe};
 
 use super::{BenchArgs, Parts, algorithm_of, inject, paced};
@@ -22,9 +24,13 @@ const BENCH_NOISE: Dbm = Dbm(-95.0);
 const SERVING_LEVEL: Dbm = Dbm(-85.0);
 /// What a UE in a serving cell sends on one subcarrier of PUSCH: P0 + α · 103 dB, less 10.8 dB (TS 36.213 §5.1.1).
 const OPEN_LOOP_PUSCH: Dbm = Dbm(-13.4);
+/// The same for NPUSCH, where P0 is that of one subcarrier (§16.2.1.1.1).
+const OPEN_LOOP_NPUSCH: Dbm = Dbm(-2.6);
 
 pub(super) struct Simulated {
     channel: Channel,
+    /// For NB-IoT cells alone.
+    nb_iot_channel: Channel,
     ue: UeConfig,
     inject: Option<InjectConfig>,
 }
@@ -49,7 +55,12 @@ impl Simulated {
         if profile.milenage_sqn.is_none() || bench.usim.operator_key.is_some() {
             ue.algorithm = algorithm_of(&bench.usim);
         }
-        Ok(Self { channel: channel(&bench.radio), ue, inject: bench.inject.clone() })
+        Ok(Self {
+            channel: channel(&bench.radio, OPEN_LOOP_PUSCH),
+            nb_iot_channel: channel(&bench.radio, npusch_density(bench.network.nb_iot)),
+            ue,
+            inject: bench.inject.clone(),
+        })
     }
 
     pub(super) fn name(&self) -> String {
@@ -64,10 +75,13 @@ impl Simulated {
         }
     }
 
-    pub(super) fn parts(&self, stream: StreamFormat, seed: u64) -> Parts {
+    pub(super) fn parts(&self, stream: StreamFormat, cases: &[&Case], seed: u64) -> Parts {
+        let mut cells = cases.iter().flat_map(|case| case.cells);
+        let channel =
+            if cells.any(|cell| cell.name.rat() == Rat::Lte) { self.channel } else { self.nb_iot_channel };
         let ue = Rc::new(RefCell::new(VirtualUe::new(self.ue, stream, seed)));
         let faults = self.inject.clone().unwrap_or_default();
-        let radio = SimulatedBox::new(stream, self.channel, ue.clone(), seed);
+        let radio = SimulatedBox::new(stream, channel, ue.clone(), seed);
         let air = Air::new(Box::new(Impaired::new(radio, inject::plan(&faults, seed))), stream, self.scale());
         self.parts_of(air, BadLine::new(Connectors(ue), faults, !seed))
     }
@@ -107,12 +121,22 @@ fn unknown<'a>(kind: &str, name: &str, names: impl Iterator<Item = &'a str>) -> 
     Error::usage(format!("there is no {kind} {name:?}; use one of {}", Vec::from_iter(names).join(", ")))
 }
 
-fn channel(radio: &RadioConfig) -> Channel {
+/// What the UE sends per 15 kHz. In deep coverage that is all its power, on one subcarrier.
+fn npusch_density(config: NbIotConfig) -> Dbm {
+    match (config.deep_coverage, config.tones) {
+        (false, _) => OPEN_LOOP_NPUSCH,
+        (true, UplinkTones::OneNarrow) => P_CMAX + 6.02,
+        (true, _) => P_CMAX,
+    }
+}
+
+/// `snr_db` holds for an uplink that has `uplink_density` per 15 kHz.
+fn channel(radio: &RadioConfig, uplink_density: Dbm) -> Channel {
     let path_loss_db = radio.path_loss_db.unwrap_or(DEFAULT_PATH_LOSS_DB);
     Channel {
         path_loss_db,
         downlink_noise: radio.snr_db.map_or(UE_NOISE, |snr| SERVING_LEVEL + -snr),
-        uplink_noise: radio.snr_db.map_or(BENCH_NOISE, |snr| OPEN_LOOP_PUSCH + -(path_loss_db + snr)),
+        uplink_noise: radio.snr_db.map_or(BENCH_NOISE, |snr| uplink_density + -(path_loss_db + snr)),
         round_trip_delay_us: radio.round_trip_delay_us.unwrap_or(0.0),
         frequency_error_hz: radio.frequency_error_hz.unwrap_or(0.0),
     }

@@ -30,7 +30,7 @@ pub(super) fn config(
         true => (CommonConfig::deep_coverage(), SiSchedule::deep_coverage),
         false => (CommonConfig::default(), SiSchedule::new),
     };
-    let common = CommonConfig {
+    let mut common = CommonConfig {
         nprach_format: if settings.nprach_format == 0 {
             NprachFormat::Format0
         } else {
@@ -39,6 +39,11 @@ pub(super) fn config(
         nrs_power_dbm: network.reference_signal_power_dbm,
         ..defaults
     };
+    if settings.deep_coverage {
+        // The UE is to reckon with a path loss of some 135 dB, and so to send even its first preamble at full power.
+        common.nrs_power_dbm = 50;
+        common.rach.preamble_initial_received_target_power_dbm = -96;
+    }
 
     let mut sib1 = Sib1::new(&[spec.plmn], spec.tac, spec.cell_identity(), network.band.number(), mode);
     let sibs = vec![
