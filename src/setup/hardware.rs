@@ -5,12 +5,13 @@ use cellbench_engine::Case;
 use cellbench_network::Air;
 
 use super::sdr::{Tuned, is_emulated};
-use super::{BenchArgs, Layout, Modem, Parts, Sdr, algorithm_of};
+use super::{BenchArgs, Claim, Layout, Modem, Parts, Sdr, algorithm_of};
 use crate::error::Error;
 
 pub(super) struct Hardware {
     pub(super) sdr: Sdr,
     pub(super) modem: Modem,
+    _port: Option<Claim>,
 }
 
 impl Hardware {
@@ -18,7 +19,7 @@ impl Hardware {
         // The emulated driver takes the options for the virtual UE. A modem has no use for them.
         let plain = BenchArgs { bench: args.bench.clone(), ..BenchArgs::default() };
         let modem = Modem::new(bench, if bench.radio.sdr.iter().any(is_emulated) { &plain } else { args })?;
-        Ok(Self { sdr: Sdr::new(bench, args)?, modem })
+        Ok(Self { sdr: Sdr::new(bench, args)?, _port: modem.claim()?, modem })
     }
 
     /// Transmission starts last, when nothing else can be refused any more.

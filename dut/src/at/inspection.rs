@@ -58,6 +58,10 @@ pub(super) enum Question {
     UsimState {
         polls: u8,
     },
+    /// Whether a device that has just started is past its start-up.
+    Readiness {
+        polls: u8,
+    },
     Imsi,
     /// A length of 0 asks for the whole file, which not every modem understands.
     ForbiddenPlmns {
@@ -80,6 +84,11 @@ impl Question {
             Self::Selection.asked_by("AT+COPS?"),
             Self::UsimState { polls: 1 }.asked_by("AT+CPIN?"),
         ]
+    }
+
+    /// A modem answers before it has read its USIM, and refuses many commands until then.
+    pub(super) fn readiness(polls: u8) -> Task {
+        Self::Readiness { polls }.asked_by("AT+CPIN?")
     }
 
     pub(super) fn asked_by(self, command: &str) -> Task {
@@ -160,7 +169,12 @@ impl Findings {
                     return NO_LOCATION.map(|(file, contents)| update(file, contents)).into();
                 }
             }
-            Question::Update => {}
+            Question::Readiness { polls }
+                if polls < USIM_POLLS && answer.is_err_and(|error| error.starts_with("+CME")) =>
+            {
+                return vec![Task::Wait(USIM_POLL_INTERVAL), Question::readiness(polls + 1)];
+            }
+            Question::Readiness { .. } | Question::Update => {}
             Question::Query => self.answer = lines,
         }
         Vec::new()

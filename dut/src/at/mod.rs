@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use cellbench_config::{ActionName, Bench, ModemProfile, Operation, PortSpec, Step};
-use cellbench_types::AirTime;
+use cellbench_types::{AirTime, Imsi};
 
 use self::dialogue::Dialogue;
 pub use self::inspection::Findings;
@@ -61,15 +61,10 @@ impl ModemSettings {
 }
 
 impl AtDevice {
-    /// The virtual UE, with the test USIM.
-    pub fn new(module: impl Module + 'static) -> Self {
-        Self::on_bench(module, &Bench::default())
-    }
-
-    /// The virtual UE, with this bench's USIM.
-    pub fn on_bench(module: impl Module + 'static, bench: &Bench) -> Self {
+    /// The virtual UE, whose USIM has this IMSI.
+    pub fn new(module: impl Module + 'static, imsi: Imsi) -> Self {
         let profile = ModemProfile::built_in("virtual-ue").expect("the built-in profiles are tested");
-        let mut settings = ModemSettings::new(bench, Some(&profile));
+        let mut settings = ModemSettings { imsi, ..ModemSettings::new(&Bench::default(), Some(&profile)) };
         for (name, operation) in [
             (ActionName::PowerOn, Operation::Power(true)),
             (ActionName::PowerOff, Operation::Power(false)),

@@ -186,8 +186,11 @@ impl Planner {
     }
 
     fn start_up(&self) -> Vec<Task> {
-        let boot = self.has_at_port.then(|| self.boot(self.gone()));
-        boot.into_iter().chain(self.tasks(ActionName::AfterBoot)).collect()
+        let set_up = self.tasks(ActionName::AfterBoot);
+        match self.has_at_port {
+            true => [vec![self.boot(self.gone())], set_up, vec![Question::readiness(1)]].concat(),
+            false => set_up,
+        }
     }
 
     fn boot(&self, otherwise: Vec<Task>) -> Task {

@@ -94,7 +94,7 @@ impl Rig {
         script.reply("AT+CPIN?", &["+CPIN: READY|OK"]);
         script.reply("AT+CIMI", &[&format!("{IMSI}|OK")]);
         let modem = Rc::new(RefCell::new(script));
-        let mut rig = Self { device: AtDevice::new(modem.clone()), modem };
+        let mut rig = Self { device: AtDevice::new(modem.clone(), IMSI.parse().unwrap()), modem };
         rig.perform(Action::PowerOn).unwrap();
         rig
     }
@@ -216,13 +216,14 @@ fn a_port_may_come_back_but_one_that_does_not_is_a_device_gone() {
 }
 
 #[test]
-fn off_is_confirmed_by_silence() {
+fn off_is_confirmed_by_silence_and_on_by_a_usim_that_is_ready() {
     let mut rig = Rig::new(true);
     rig.perform(Action::PowerOff).unwrap();
     rig.modem().say(1, "\0\u{ff}boot\r\nERROR\r\nOK\r\n");
     rig.modem().deaf_for = 9000;
+    rig.modem().reply("AT+CPIN?", &["+CME ERROR: 14", "+CME ERROR: 14", "+CPIN: READY|OK"]);
     rig.perform(Action::PowerOn).unwrap();
-    assert_eq!(rig.modem().times_heard("AT+CMEE=1"), 2);
+    assert_eq!(["AT+CMEE=1", "AT+CPIN?"].map(|command| rig.modem().times_heard(command)), [2, 3]);
 
     rig.modem().has_broken_supply = true;
     assert!(matches!(rig.perform(Action::PowerOff), Err(DeviceError::Unconfirmed(_))));

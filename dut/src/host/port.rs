@@ -175,6 +175,7 @@ fn candidates(spec: &PortSpec) -> Result<Vec<PathBuf>, PortError> {
         PortSpec::Glob(pattern) => matching(pattern),
         PortSpec::Usb(identity) => usb::ports_of(identity, usb::usb_ports())?,
     };
+    usb::check_paths(&paths)?;
     paths.sort();
     match paths.is_empty() {
         true => Err(PortError::Missing(format!("there is no port {spec}; is the device plugged in?"))),

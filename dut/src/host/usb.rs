@@ -50,13 +50,28 @@ pub(super) fn ports_of(wanted: &UsbIdentity, mut ports: Vec<UsbPort>) -> Result<
     ports.retain(|port| {
         UsbIdentity { interface: wanted.interface.and(port.identity.interface), ..port.identity } == *wanted
     });
-    if ports.iter().any(|port| port.socket != ports[0].socket) {
-        return Err(PortError::Unusable(format!(
-            "several devices are {:04x}:{:04x}; name the port by its socket, from {BY_PATH}",
-            wanted.vendor, wanted.product
-        )));
-    }
+    check_one_device(&ports)?;
     Ok(ports.into_iter().map(|port| port.path).collect())
+}
+
+/// Refuses paths that lead to several devices on USB.
+pub(super) fn check_paths(paths: &[PathBuf]) -> Result<(), PortError> {
+    let targets = paths.iter().filter_map(|path| path.canonicalize().ok());
+    let nodes: Vec<PathBuf> = targets.filter(|target| target.parent() == Some(Path::new("/dev"))).collect();
+    if nodes.len() < 2 {
+        return Ok(());
+    }
+    check_one_device(&usb_ports().into_iter().filter(|port| nodes.contains(&port.path)).collect::<Vec<_>>())
+}
+
+/// Otherwise the bench might drive another device after a reset than before it.
+fn check_one_device(ports: &[UsbPort]) -> Result<(), PortError> {
+    match ports.iter().all(|port| port.socket == ports[0].socket) {
+        true => Ok(()),
+        false => Err(PortError::Unusable(format!(
+            "several devices fit; name the port by its socket, from {BY_PATH}"
+        ))),
+    }
 }
 
 #[cfg(test)]
