@@ -37,7 +37,7 @@ pub struct Receiver {
     demodulator: Demodulator,
     pub(super) channel: Channel,
     /// Where the latest subframe was cut from the stream.
-    last_start: u64,
+    last_start: Option<u64>,
     grid: Grid,
 }
 
@@ -54,7 +54,7 @@ impl Receiver {
             nrs: sequences::nrs(cell.pci),
             demodulator: Demodulator::new(fft_size),
             channel,
-            last_start: 0,
+            last_start: None,
             grid: EMPTY_GRID,
         }
     }
@@ -79,7 +79,7 @@ impl Receiver {
     ) -> Option<Reception<'a>> {
         let size = self.demodulator.fft_size();
         let samples = samples.get(..15 * size)?;
-        let elapsed = start.saturating_sub(std::mem::replace(&mut self.last_start, start));
+        let elapsed = self.last_start.replace(start).map_or(0, |last| start.saturating_sub(last));
         self.channel.advance(elapsed as f64 / sample_rate_hz(size));
         let (late, length) = (self.origin() - start as f64, samples.len() as f64);
         self.demodulator.tune(self.channel.carrier_hz.value, late - (late / length).round() * length);

@@ -23,9 +23,11 @@ fn coming(air: &Air) -> impl Iterator<Item = Tti> + use<> {
 /// Sends a plan, and gathers the soft bits of what was planned.
 fn run(air: &mut Air, tracker: &mut Tracker, plan: Vec<(Tti, Content)>, mut soft: SoftBits) -> SoftBits {
     let end = plan.last().unwrap().0.0 - air.sources[0].first.0 + 2;
+    // The UE knows only the lowest bits of the hyper-SFN.
+    let is_at = |at: Tti, tti: Tti| at.0.abs_diff(tti.0).is_multiple_of(4 * Tti::PERIOD);
     air.sources[0].plan = plan.clone();
     while air.now.as_millis() < end {
-        air.listen(tracker, |tti, mut reception| match plan.iter().find(|(at, _)| *at == tti) {
+        air.listen(tracker, |tti, mut reception| match plan.iter().find(|(at, _)| is_at(*at, tti)) {
             Some((_, Content::Npdcch([Some(sent), _]))) => {
                 assert!(!reception.is_empty());
                 reception.npdcch(sent.ncces, sent.scrambled_from, &mut soft);

@@ -57,7 +57,7 @@ impl Air {
         let mut rng = Rng::with_seed(seed);
         let (delay, frequency_error_hz) =
             (rng.usize(..format.subframe_samples()), 2000.0 * rng.f64() - 1000.0);
-        let now = AirTime::from_millis(rng.u64(100..1000));
+        let now = AirTime::from_millis(rng.u64(100..3_000_000));
         Self { format, rng, sources: Vec::new(), delay, frequency_error_hz, now }
     }
 
