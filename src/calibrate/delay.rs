@@ -131,7 +131,7 @@ mod tests {
         let (probe, noise) = (Probe::new(), Noise::new(1, PERIOD));
         assert!(probe.signal.iter().all(|x| x.norm() < 1.0));
         for (time, delay, gain) in
-            [(0, 0, 1.0), (123_456, 83, 1.0), (-77, -5, 1.0), (9, 4000, 1.0), (9, 83, 0.0)]
+            [(0i64, 0, 1.0), (123_456, 83, 1.0), (-77, -5, 1.0), (9, 4000, 1.0), (9, 83, 0.0)]
         {
             let mut samples = vec![Complex32::ZERO; PERIOD];
             noise.fill(0, AirTime::ZERO, 10.0 * RMS * RMS, &mut samples);

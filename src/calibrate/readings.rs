@@ -81,8 +81,9 @@ fn rows(text: &str, separator: u8) -> Vec<Row> {
     }
 }
 
+/// A comment needs its space, as a spreadsheet writes "#N/A" for a value that is missing.
 fn has_content(cells: &[String]) -> bool {
-    cells.iter().find(|cell| !cell.is_empty()).is_some_and(|first| !first.starts_with('#'))
+    cells.iter().find(|cell| !cell.is_empty()).is_some_and(|first| !first.starts_with("# "))
         || Header::is_one(cells)
 }
 
@@ -179,6 +180,7 @@ mod tests {
             ("MHz,set dBm,read dBm\n806,0,-3", "line 1: several columns are in dBm"),
             ("MHz,dBm\n806000000,-3", "line 2: \"806000000\" is not a frequency in MHz"),
             ("MHz,dBm\n0.806 GHz,-3", "not a frequency in MHz"),
+            ("MHz,dBm\n#N/A,-3", "\"#N/A\" is not a frequency"),
             ("MHz,dBm\n806,nan", "\"nan\" is not a power"),
             ("MHz,dBm\n806", "\"\" is not a power"),
             ("MHz,dBm\n806,-3\n806,-4", "line 3: 806 MHz has two different readings"),

@@ -62,9 +62,11 @@ pub struct RadioConfig {
 impl RadioConfig {
     /// By default the calibration of `lab.toml` is `lab.calibration.toml`.
     pub(crate) fn locate_calibration(&mut self, bench_file: &Path) {
-        let beside = |named| bench_file.parent().unwrap_or(bench_file).join(named);
-        self.calibration =
-            Some(self.calibration.take().map_or(bench_file.with_extension("calibration.toml"), beside));
+        if self.kind == RadioKind::Soapy {
+            let beside = |named| bench_file.parent().unwrap_or(bench_file).join(named);
+            let named = self.calibration.take().map(beside);
+            self.calibration = named.or_else(|| Some(bench_file.with_extension("calibration.toml")));
+        }
     }
 
     /// Checks what no single key shows. An error comes with the key to blame.
