@@ -60,7 +60,7 @@ impl StepRow {
     fn shorten(&mut self) {
         if self.events.len() > MOST_EVENTS {
             let left_out = self.events.len() - 2;
-            self.events.splice(1..=left_out, [format!("{left_out} more")]);
+            self.events.splice(1..=left_out, [format!("… {left_out} more")]);
         }
     }
 }
