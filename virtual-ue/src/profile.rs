@@ -236,6 +236,15 @@ impl Profile {
             asks_to_save_power: true,
             ..Self::NB_MODULE
         },
+        Self {
+            name: "nb-meter",
+            description: "NB-IoT only, Release 13: multi-tone, attaches without a PDN, has no off switch",
+            has_off_switch: false,
+            release: 13,
+            attaches_without_pdn: true,
+            normal_detach_on_usim_removal: false,
+            ..Self::NB_MODULE
+        },
         Self::NB_MODULE,
         Self {
             name: "fast-timers",
