@@ -145,7 +145,7 @@ impl AtDevice {
         let may_sleep = self.planner.has(ActionName::Wake) && !self.is_busy();
         if is_local && self.state.is_powered == Some(true) && !may_sleep {
             self.upsets.push_back(Upset::Vanished(why));
-            self.tasks.push_back(self.planner.regain());
+            self.tasks.push_back(self.planner.regain(None));
         }
     }
 

@@ -125,9 +125,9 @@ impl Planner {
     }
 
     /// Brings the dialogue back in step, with a device that may be asleep or between two ports.
-    pub(super) fn regain(&self) -> Task {
-        let report = Task::Report(Upset::Delayed("the device was slow to answer".into()));
-        let otherwise = [vec![report], self.tasks(ActionName::Wake), vec![self.boot(self.gone())]].concat();
+    pub(super) fn regain(&self, if_slow: Option<Upset>) -> Task {
+        let report = Vec::from_iter(if_slow.map(Task::Report));
+        let otherwise = [report, self.tasks(ActionName::Wake), vec![self.boot(self.gone())]].concat();
         Task::AwaitAnswer { limit: PROMPT_TIME, otherwise }
     }
 

@@ -90,7 +90,8 @@ impl AtDevice {
 
     fn send(&mut self, command: &Command, now: AirTime) -> Option<Vec<Task>> {
         if !self.dialogue.is_in_step() {
-            return Some(vec![self.planner.regain(), Task::Command(command.clone())]);
+            let upset = Upset::Delayed(format!("{} had to wait for the device to answer", command.at.text));
+            return Some(vec![self.planner.regain(Some(upset)), Task::Command(command.clone())]);
         }
         self.write(&command.at.text);
         self.dialogue.handle_sent(&command.at, command.question.is_some(), now);
@@ -139,11 +140,11 @@ impl AtDevice {
         match command.at.reply {
             Reply::Restart => self.restart(Vec::from_iter((!was_echoed).then_some(again))),
             // A second copy could make up for what a faulty UE has left undone.
-            _ if was_echoed && command.question.is_none() => vec![self.planner.regain()],
-            _ if was_echoed => vec![self.planner.regain(), again],
+            _ if was_echoed && command.question.is_none() => vec![self.planner.regain(None)],
+            _ if was_echoed => vec![self.planner.regain(None), again],
             _ => {
                 let upset = Upset::Delayed(format!("{text} may not have reached the device"));
-                vec![Task::Report(upset), self.planner.regain(), again]
+                vec![Task::Report(upset), self.planner.regain(None), again]
             }
         }
     }

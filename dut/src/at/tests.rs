@@ -181,7 +181,7 @@ fn a_lost_command_is_repeated_and_reported() {
 #[test]
 fn an_echoed_command_is_not_repeated_but_a_stray_ok_proves_nothing() {
     let mut rig = Rig::new(true);
-    rig.modem().reply("AT+CGATT=0", &[""]);
+    rig.modem().reply("AT+CGATT=0", &["9000@"]);
     rig.perform(Action::Detach).unwrap();
     assert_eq!((rig.device.poll_upset(), rig.modem().times_heard("AT+CGATT=0")), (None, 1));
 
