@@ -23,7 +23,7 @@ const DOWNLINK_FRAMES: usize = 12;
 /// A span of time that was dense with faults.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Outage {
-    /// The kind that made it one.
+    /// The commonest as it began.
     kind: FaultKind,
     pub(crate) subframes: Range<AirTime>,
     case_start: AirTime,
@@ -37,8 +37,9 @@ impl Outage {
 
 impl fmt::Display for Outage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (ms, start) = (self.length().as_millis(), (self.subframes.start - self.case_start).as_secs_f64());
-        write!(f, "subframes were {} for {ms} ms from {start:.3} s", self.kind)
+        let [from, to] =
+            [self.subframes.start, self.subframes.end].map(|at| (at - self.case_start).as_secs_f64());
+        write!(f, "many subframes were {} between {from:.3} s and {to:.3} s", self.kind)
     }
 }
 
@@ -83,14 +84,20 @@ impl Health {
         }
         let is_news = self.runs[*kind as usize].insert(subframes.clone());
         let window = subframes.end.saturating_sub(WINDOW).min(subframes.start)..subframes.end;
-        let hit = self.subframes_hit(window, |other| other.is_uplink() == kind.is_uplink());
+        let is_alike = |other: FaultKind| other.is_uplink() == kind.is_uplink();
+        let hit = self.subframes_hit(window.clone(), is_alike);
         let frames = hit.chunk_by(|a, b| a / FRAME == b / FRAME).count();
         let is_dense = match kind.is_uplink() {
             true => frames >= UPLINK_FRAMES,
             false => frames >= DOWNLINK_FRAMES || hit.len() >= DOWNLINK_SUBFRAMES,
         };
         if is_dense {
-            self.add_outage(*kind, AirTime::from_millis(hit[0])..AirTime::from_millis(subframes.end));
+            let count = |&kind: &FaultKind| self.runs[kind as usize].within(window.clone()).flatten().count();
+            let commonest = FaultKind::ALL.into_iter().filter(|&other| is_alike(other)).max_by_key(count);
+            self.add_outage(
+                commonest.unwrap_or(*kind),
+                AirTime::from_millis(hit[0])..AirTime::from_millis(subframes.end),
+            );
         }
         is_news
     }
@@ -200,11 +207,11 @@ mod tests {
     fn a_gap_or_a_fault_in_every_preamble_or_sib1_is_an_outage() {
         assert_eq!(
             outage([(Late, 2000..5000)]).unwrap(),
-            "subframes were late in the downlink for 3000 ms from 1.000 s"
+            "many subframes were late in the downlink between 1.000 s and 4.000 s"
         );
         assert_eq!(
             outage(every(1, 900, Lost)).unwrap(),
-            "subframes were lost in the uplink for 900 ms from 1.000 s"
+            "many subframes were lost in the uplink between 1.000 s and 1.900 s"
         );
         assert!(outage(every(40, 6, Lost)).is_some());
         assert!(outage(every(20, 12, ClippedDownlink)).is_some());

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use cellbench_config::{CarrierPlan, Pics};
 use cellbench_dut::Device;
+use cellbench_network::Network;
 use cellbench_network::enb::Irregularities;
-use cellbench_network::{Network, NetworkError};
 
 use crate::stop::Cause;
 use crate::{Case, CaseResult, Outcome, Test, Verdict};
@@ -56,14 +56,12 @@ impl Rig {
             Ok(plan) => plan,
             Err(reason) => return CaseResult::not_run(case, Verdict::NotApplicable, reason),
         };
-        if let Err(error) = self.catch_up() {
-            return CaseResult::not_run(case, Verdict::Error, error.to_string());
-        }
         let (wall, strangers) = (Instant::now(), self.network.counters().strangers);
         let irregularities = self.network.air().irregularities();
         let deviations = self.standing_deviations(case, &plan);
         let mut test = Test::new(self, case, deviations, observe);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
+            test.catch_up()?;
             test.network().set_cells(case.cells, &plan)?;
             let outcome = run(&mut test);
             let outcome = test.confirm_radio(outcome);
@@ -104,14 +102,6 @@ impl Rig {
             capture: None,
             radio,
         }
-    }
-
-    /// A real radio has run on since the last case.
-    fn catch_up(&mut self) -> Result<(), NetworkError> {
-        while self.network.air().backlog() > 0 {
-            self.network.advance()?;
-        }
-        Ok(())
     }
 
     /// For what has happened since the counts were these.

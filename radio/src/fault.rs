@@ -13,7 +13,7 @@ pub enum FaultKind {
     Lost,
     ClippedDownlink,
     ClippedUplink,
-    /// The cells ran, but the control path was far behind them.
+    /// The cells ran, but the control path acted well after its time.
     Stalled,
 }
 

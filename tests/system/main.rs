@@ -7,6 +7,8 @@ mod bench_file;
 mod capture;
 mod cases;
 mod decode;
+mod faults;
+mod nb_iot;
 mod network;
 mod selftest;
 mod serve;

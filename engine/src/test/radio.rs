@@ -71,6 +71,14 @@ impl Test<'_> {
         Ok(())
     }
 
+    /// A real radio has run on since the last case.
+    pub(crate) fn catch_up(&mut self) -> Outcome {
+        while self.network().air().backlog() > 0 {
+            self.tick("the bench to catch up with its radio")?;
+        }
+        Ok(())
+    }
+
     fn link(&self) -> (bool, u32) {
         (self.rig.network.connected_cell().is_some(), self.rig.network.counters().accesses)
     }

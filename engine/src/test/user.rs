@@ -47,6 +47,7 @@ impl Test<'_> {
         }
         self.network().log(Entry::Device(format!("user: {action}")));
         self.actions.is_relied_on = is_urgent;
+        self.network().air().note_action();
         let begun = self.rig.device.begin(action, self.now());
         self.log_dialogue();
         begun?;

@@ -50,6 +50,8 @@ pub(crate) trait SamplePath {
 
     fn replace_iq_sink(&mut self, sink: Option<Box<dyn IqSink>>) -> Option<Box<dyn IqSink>>;
 
+    fn note_action(&mut self) {}
+
     fn backlog(&self) -> u64 {
         0
     }
@@ -86,6 +88,12 @@ impl Air {
     /// Since the streams began.
     pub fn irregularities(&self) -> Irregularities {
         self.path.irregularities()
+    }
+
+    /// To be called when something is done to the device. Like a command, that is a fault if the control path is far
+    /// behind the air. To be behind while only listening is none: nothing is missed.
+    pub fn note_action(&mut self) {
+        self.path.note_action();
     }
 
     /// The subframes that have passed on the air, but not yet for the control path.

@@ -18,8 +18,10 @@ use crate::enb::{
 
 /// The control path polls, so that the PHY thread need not wake it.
 const POLL: Duration = Duration::from_micros(700);
-/// Further behind, its answers come so late that the UE may notice.
-const LONGEST_BACKLOG: u64 = 100;
+/// An answer this late can miss the UE's contention resolution timer, so that the UE must try again.
+const NOTICEABLE_BACKLOG: u64 = 30;
+/// One this late takes a good part of T300 or T304.
+const HARMFUL_BACKLOG: u64 = 300;
 
 struct Link {
     stream: Stream,
@@ -127,6 +129,7 @@ impl SamplePath for RealTime {
     }
 
     fn command(&mut self, mut command: Command) -> AirTime {
+        self.note_action();
         let at = self.batch_time.unwrap_or_else(|| self.first_open_subframe());
         self.batch_time = Some(at);
         let index = self.route(&mut command);
@@ -145,9 +148,6 @@ impl SamplePath for RealTime {
                 break;
             }
             thread::sleep(POLL);
-        }
-        if self.backlog() > LONGEST_BACKLOG {
-            self.faults.push_back(Fault::at(FaultKind::Stalled, self.now));
         }
         self.now = self.now.next();
         Ok(())
@@ -181,6 +181,16 @@ impl SamplePath for RealTime {
         self.links[0].batch.push(Order::Record(tap.map(Box::new)));
         self.links[0].send_batch();
         std::mem::replace(&mut self.recording, recording)?.stop()
+    }
+
+    fn note_action(&mut self) {
+        let length = match self.backlog() {
+            ..NOTICEABLE_BACKLOG => return,
+            NOTICEABLE_BACKLOG..HARMFUL_BACKLOG => 1,
+            backlog => backlog,
+        };
+        let subframes = self.now..self.now + Duration::from_millis(length);
+        self.faults.push_back(Fault { kind: FaultKind::Stalled, subframes });
     }
 
     fn backlog(&self) -> u64 {

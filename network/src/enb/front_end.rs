@@ -79,12 +79,15 @@ impl FrontEnd {
         let Some(start) = self.occasion.filter(|&start| start + passed as u64 == tti) else {
             return Ok(None);
         };
-        self.collected.extend_from_slice(samples);
-        if passed + 1 < prach_subframes(self.prach) {
+        let length = prach_subframes(self.prach);
+        if length > 1 {
+            self.collected.extend_from_slice(samples);
+        }
+        if passed + 1 < length {
             return Ok(None);
         }
         self.occasion = None;
-        Ok(Some((start, self.receiver.prach(&self.collected)?)))
+        Ok(Some((start, self.receiver.prach(if length > 1 { &self.collected } else { samples })?)))
     }
 
     pub(super) fn channels<'a>(
