@@ -21,7 +21,7 @@ const MSG3_DELAY: u64 = 12;
 const MSG3_BITS: usize = 88;
 const MSG3_RESOURCE_UNITS: u8 = 4;
 const MSG3_I_RU: u8 = 3;
-/// Msg3 is wider than the preamble, and may have less power in each subcarrier.
+/// At 15 kHz Msg3 is wider than the preamble, and may have less power in each subcarrier.
 const MSG3_MARGIN_DB: f32 = 3.0;
 /// The 15 bits of the grant come first in the 20 that LTE has (TS 36.321 Figure 6.1.5-3b).
 const RESERVED_BITS: u32 = 5;
@@ -112,7 +112,8 @@ impl RandomAccess {
 
         let tones =
             if announces_several_tones(preamble, &level) { self.tones } else { self.tones.min(Tones::One) };
-        let snr_db = preamble.snr_db.min(max_snr_db(&level)) - MSG3_MARGIN_DB;
+        let margin_db = if tones.spacing() == Spacing::Khz15 { MSG3_MARGIN_DB } else { 0.0 };
+        let snr_db = preamble.snr_db.min(max_snr_db(&level)) - margin_db;
         let (i_sc, i_rep) =
             (link::subcarriers(tones), link::uplink_i_rep(MSG3_BITS, MSG3_RESOURCE_UNITS, tones, snr_db));
         let mut ue =
