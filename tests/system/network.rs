@@ -51,3 +51,17 @@ fn sqn_is_recovered_from_auts_and_kept_for_the_next_run() {
     std::fs::write(state.path().join("sqn.json"), r#"{"format":2,"sqn":0}"#).unwrap();
     assert!(on_bench(&bench, &["run"]).exits_with(2).stderr.contains("sqn.json: format 2 is unknown"));
 }
+
+#[test]
+fn a_preamble_recovers_from_a_lost_connection_and_the_update_that_follows() {
+    let undisturbed = on_bench("", &["run", "9.3.1.16"]).passes(1).text("9.3.1.16/log.txt");
+    for (after, recovery) in
+        [("AUTHENTICATION REQUEST", "ATTACH REQUEST"), ("ATTACH COMPLETE", "TRACKING AREA UPDATE COMPLETE")]
+    {
+        let line = undisturbed.lines().find(|line| line.contains(after)).unwrap();
+        let at_ms = (line.split_whitespace().next().unwrap().parse::<f64>().unwrap() * 1000.0) as u32 + 10;
+        let bench = format!("[[inject.fault]]\nkind = \"late\"\nat_ms = {at_ms}\nfor_ms = 2000");
+        let log = on_bench(&bench, &["run", "9.3.1.16"]).passes(1).text("9.3.1.16/log.txt");
+        assert!(log.split_once("connection lost").is_some_and(|(_, rest)| rest.contains(recovery)), "{log}");
+    }
+}

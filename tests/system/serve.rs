@@ -58,3 +58,10 @@ fn a_phone_attaches_and_gets_its_second_pdn() {
     }
     assert!(log.lines().any(|line| line.contains("UECapabilityInformation") && line.len() > 2 * 16_000));
 }
+
+#[test]
+fn among_four_cells_on_three_carriers_the_ue_takes_the_best_of_its_home_network() {
+    let cells = ["--cell", "A=-97", "--cell", "B=-91", "--cell", "G=-85", "--cell", "I=-85"];
+    let run = on_bench("", &[&["serve", "--for", "4"], &cells[..]].concat()).exits_with(0);
+    assert!(run.text("log.txt").contains("B  --> ATTACH COMPLETE"), "{}", run.stdout);
+}

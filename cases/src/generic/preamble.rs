@@ -66,7 +66,7 @@ fn reach(
             .pause_until(if is_shaken { RECOVERY_TIME } else { Duration::ZERO }, |network| {
                 network.peek().is_some()
             })?;
-        let unacknowledged = t.network().counters().unacknowledged;
+        let breaks = broken_connections(t);
         let outcome = match t.mme().guti() {
             Some(guti) if t.mme().is_registered() && !has_request => {
                 check_attach_type(t)?;
@@ -74,7 +74,7 @@ fn reach(
             }
             _ => ordinary::serve_next(t, test_mode)?.map(|()| None),
         };
-        is_shaken = outcome.is_err() || t.network().counters().unacknowledged > unacknowledged;
+        is_shaken = outcome.is_err() || broken_connections(t) > breaks;
         match outcome {
             Ok(Some(guti)) => return Ok(guti),
             Ok(None) => {}
@@ -121,6 +121,11 @@ pub(super) fn restart(t: &mut Test) -> Outcome {
             (pics.switch_on_off, Action::SwitchOff),
         ],
     )
+}
+
+fn broken_connections(t: &mut Test) -> u32 {
+    let counters = t.network().counters();
+    counters.unacknowledged + counters.lost
 }
 
 /// A UE in the wrong mode would fail the test body through no fault of its own.

@@ -59,7 +59,7 @@ pub(super) const CASE: Case = Case {
     requires: &[],
     attach: AttachMode::Any,
     cells: &[CellSpec::new(N50), CellSpec::new(N51)],
-    air_time: secs(1250),
+    air_time: secs(1220),
     guard: secs(2400),
     deviations: &[
         "The text gives no message contents. They follow TS 24.301 and the LTE cases that test the same rules.",

@@ -38,6 +38,8 @@ pub struct Counters {
     pub ignored: u32,
     /// Connections of the device that ended before it had acknowledged everything.
     pub unacknowledged: u32,
+    /// Connections of the device that ended without a release, acknowledged or not.
+    pub lost: u32,
 }
 
 struct Connection {

@@ -34,6 +34,8 @@ impl Network {
                 self.counters.preambles += 1;
                 self.unanswered_preamble = Some((at, cell));
                 self.uplink_quality.preamble_delay_us = Some(delay_us);
+                // What rounds to zero is not to read "-0.0".
+                let delay_us = if delay_us.abs() < 0.05 { 0.0 } else { delay_us };
                 self.trace
                     .push(None, record(Entry::Note(format!("preamble {index}, {delay_us:.1} µs late"))));
             }
@@ -150,7 +152,8 @@ impl Network {
         };
         match self.connection(id)?.stage {
             Stage::Admitted | Stage::Releasing { is_device: true } => {
-                self.counters.unacknowledged += u32::from(!acknowledged)
+                self.counters.unacknowledged += u32::from(!acknowledged);
+                self.counters.lost += u32::from(reason == CloseReason::Lost);
             }
             Stage::SettingUp(_) => self.deliver(id, Message::IncompleteConnection)?,
             Stage::Identifying(_) => self.note_stranger(id),
