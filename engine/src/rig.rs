@@ -77,10 +77,13 @@ impl Rig {
         let clause =
             purpose.map_or_else(|| format!("TS 36.523-1 §{}", case.id), |purpose| purpose.clause.into());
         let reason = stop.as_ref().map(ToString::to_string);
-        self.network.note(format!(
-            "verdict {verdict}{}",
-            reason.as_ref().map_or(String::new(), |why| format!(": {why}"))
-        ));
+        // Without a test purpose there is nothing to give a verdict on.
+        if !case.purposes.is_empty() {
+            self.network.note(format!(
+                "verdict {verdict}{}",
+                reason.as_ref().map_or(String::new(), |why| format!(": {why}"))
+            ));
+        }
         CaseResult {
             id: case.id.into(),
             title: case.title.into(),

@@ -74,3 +74,9 @@ fn an_attach_completes_at_minus_10_db() {
         );
     }
 }
+
+#[test]
+fn an_attach_completes_between_two_cells_of_equal_power() {
+    let run = on_bench("", &["serve", "--cell", "N50=-85", "--cell", "N51=-85", "--for", "40"]).exits_with(0);
+    assert!(run.stdout.contains("the UE is registered"), "{}", run.text("log.txt"));
+}
