@@ -100,7 +100,7 @@ macro_rules! shared_codec {
 shared_codec!(broadcast::Pcch, downlink::DlCcch, downlink::DlDcch, uplink::UlCcch, uplink::UlDcch);
 
 /// What a technology calls the message that has this name in LTE.
-pub fn name_in(rat: Rat, name: &'static str) -> &'static str {
+fn name_in(rat: Rat, name: &'static str) -> &'static str {
     const NB_IOT_NAMES: [&str; 11] = [
         "Paging-NB",
         "RRCConnectionRequest-NB",

@@ -6,5 +6,5 @@ mod error;
 pub mod lte;
 pub mod nbiot;
 
-pub use codec::{describe, name_in};
+pub use codec::describe;
 pub use error::Error;

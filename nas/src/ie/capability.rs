@@ -51,8 +51,6 @@ impl UeNetworkCapability {
 
     flags! {
         control_plane_ciot, with_control_plane_ciot = (5, 3);
-        /// It means something only beside `control_plane_ciot`.
-        s1_u_data, with_s1_u_data = (5, 5);
         /// EMM-REGISTERED without PDN connection.
         attach_without_pdn, with_attach_without_pdn = (5, 6);
         extended_pco, with_extended_pco = (5, 8);

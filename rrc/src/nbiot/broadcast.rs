@@ -196,14 +196,3 @@ pub struct InterFreqCarrier {
     pub q_offset_freq_db: i8,
     pub excluded: Vec<Pci>,
 }
-
-impl InterFreqCarrier {
-    pub fn new(frequency: CarrierFreq) -> Self {
-        Self {
-            frequency,
-            q_rx_lev_min_dbm: DEFAULT_Q_RX_LEV_MIN_DBM,
-            q_offset_freq_db: 0,
-            excluded: Vec::new(),
-        }
-    }
-}
