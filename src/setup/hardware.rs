@@ -5,7 +5,7 @@ use cellbench_engine::Case;
 use cellbench_network::Air;
 
 use super::sdr::{Tuned, is_emulated};
-use super::{BenchArgs, Claim, Layout, Modem, Parts, Sdr, algorithm_of};
+use super::{BenchArgs, Claim, Layout, Modem, Parts, Sdr, Simulated, algorithm_of};
 use crate::error::Error;
 
 pub(super) struct Hardware {
@@ -16,6 +16,8 @@ pub(super) struct Hardware {
 
 impl Hardware {
     pub(super) fn new(bench: &Bench, args: &BenchArgs) -> Result<Self, Error> {
+        // Refuses an unknown profile or fault, with a list of those that exist.
+        Simulated::new(&Bench::default(), args)?;
         // The emulated driver takes the options for the virtual UE. A modem has no use for them.
         let plain = BenchArgs { bench: args.bench.clone(), ..BenchArgs::default() };
         let modem = Modem::new(bench, if bench.radio.sdr.iter().any(is_emulated) { &plain } else { args })?;

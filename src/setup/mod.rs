@@ -4,10 +4,10 @@ mod args;
 mod claim;
 mod facts;
 mod hardware;
+mod inject;
 mod modem;
 mod paced;
 mod sdr;
-mod inject;
 mod simulated;
 mod sqn;
 mod srsue;
@@ -142,7 +142,9 @@ impl Setup {
             Kind::Hardware(hardware) => return hardware.sdr.check_level(level),
         };
         match level.0.filter(|&level| level > highest) {
-            Some(level) => Err(Error::usage(format!("a cell at {level} would clip: this bench reaches {highest}"))),
+            Some(level) => {
+                Err(Error::usage(format!("a cell at {level} would clip: this bench reaches {highest}")))
+            }
             None => Ok(()),
         }
     }

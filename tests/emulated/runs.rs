@@ -14,7 +14,7 @@ fn passed_unless_disturbed(case: &Value) {
 #[test]
 fn a_case_passes_and_is_kept_when_the_radio_is_unplugged_in_the_next() {
     let (_alone, lab) = (alone(), Lab::new(USRP, &[]));
-    let mut run = lab.start("run 9.3.1.16 --repeat 3 --out out");
+    let mut run = lab.start("run 9.3.1.16 9.3.1.6 9.1.2.3 --out out");
     run.until(|| !lab.cases().is_empty());
     std::fs::write(lab.path("unplug"), "").unwrap();
     run.exits_with(3);

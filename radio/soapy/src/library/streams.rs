@@ -64,7 +64,7 @@ fn timeout_us(timeout: Duration) -> i64 {
 }
 
 fn broken(doing: &str, error: &soapysdr::Error) -> RadioError {
-    RadioError(format!("the radio failed while {doing}: {}", describe(error)))
+    RadioError(format!("the driver gave an error while {doing}: {}", describe(error)))
 }
 
 /// A Lime calibrates itself when a stream starts, and reports success even if that fails.
