@@ -73,7 +73,7 @@ impl std::fmt::Display for Symptom {
 
 #[cfg(test)]
 mod tests {
-    use cellbench_cases::ALL;
+    use cellbench_cases::all;
     use cellbench_engine::Mismatch;
 
     use super::*;
@@ -83,7 +83,7 @@ mod tests {
 
     #[test]
     fn every_purpose_has_a_fault() {
-        for case in ALL {
+        for case in all() {
             for number in case.purposes.iter().map(|purpose| purpose.number.0) {
                 let has_fault = rows_of(case.id).any(|row| row.purpose == Some(number));
                 assert_ne!(has_fault, NOT_TESTED.contains(&(case.id, number)), "{} TP{number}", case.id);
@@ -93,7 +93,7 @@ mod tests {
 
     #[test]
     fn every_fault_is_used_with_a_profile_that_exists() {
-        let rows: Vec<&Row> = ALL.iter().flat_map(|case| rows_of(case.id)).collect();
+        let rows: Vec<&Row> = all().flat_map(|case| rows_of(case.id)).collect();
         for fault in Fault::ALL {
             assert!(rows.iter().any(|row| row.fault == *fault), "{}", fault.name());
         }
@@ -104,7 +104,7 @@ mod tests {
 
     #[test]
     fn a_row_is_met_only_by_its_own_step_purpose_and_symptom() {
-        let mut result = CaseResult::not_run(&ALL[0], Verdict::Fail, String::new());
+        let mut result = CaseResult::not_run(all().next().unwrap(), Verdict::Fail, String::new());
         result.step = Some("7".into());
         result.purposes.insert(1, PurposeResult::Fail);
         let (expected, received) = ("no message".into(), "ATTACH REQUEST on cell B".into());

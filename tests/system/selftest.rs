@@ -1,6 +1,6 @@
 //! `cellbench selftest` and `--ue-fault`.
 
-use crate::common::{cellbench, on_bench};
+use crate::common::{cellbench, in_repository, on_bench};
 
 #[test]
 fn a_fault_fails_its_case_and_is_named_in_the_results() {
@@ -18,6 +18,13 @@ fn an_unknown_fault_is_refused_with_the_names_that_the_list_gives() {
         let run = cellbench(&[command, "--ue-fault", "none"]).exits_with(2);
         assert!(run.stderr.contains("keeps-guti-after-reject"), "{}", run.stderr);
     }
+}
+
+#[test]
+fn a_fault_is_refused_for_another_device() {
+    let bench = std::fs::read_to_string(in_repository("fixtures/benches/srsue.toml")).unwrap();
+    let run = on_bench(&bench, &["run", "--ue-fault", "keeps-old-guti"]).exits_with(2);
+    assert!(run.stderr.contains("for the virtual UE"), "{}", run.stderr);
 }
 
 #[test]

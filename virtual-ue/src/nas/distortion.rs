@@ -2,8 +2,8 @@
 
 use cellbench_nas::{
     AttachRequest, AttachType, ControlPlaneServiceType, DetachRequest, DetachType, Downlink, EmmCause,
-    EsmContainer, EsmDummyMessage, Ksi, Lai, MobileIdentity, NetworkDetachType, RequestType, SecurityHeader,
-    TmsiStatus, TrackingAreaUpdateRequest, UpdateType, Uplink,
+    EsmContainer, EsmDummyMessage, Integrity, Ksi, Lai, MobileIdentity, NetworkDetachType, Received,
+    RequestType, SecurityHeader, TmsiStatus, TrackingAreaUpdateRequest, UpdateType, Uplink,
 };
 use cellbench_types::{EstablishmentCause, PagingIdentity};
 
@@ -188,6 +188,21 @@ impl Nas {
             PagingIdentity::STmsi(_) => AnswersPagingWhenDeregistered,
             PagingIdentity::Imsi(_) => AnswersImsiPagingWhenDeregistered,
         })
+    }
+
+    pub(super) fn distort_reception(&self, received: &mut Received) {
+        match self.fault {
+            Some(IgnoresWrongMac) if received.integrity == Integrity::Failed => {
+                received.integrity = Integrity::Verified
+            }
+            Some(AcceptsPlainAfterSecurityMode)
+                if self.security.secure_exchange && received.header == SecurityHeader::Plain =>
+            {
+                (received.header, received.integrity) =
+                    (SecurityHeader::IntegrityCiphered, Integrity::Verified);
+            }
+            _ => {}
+        }
     }
 
     pub(super) fn overlooks(&self, message: &Downlink) -> bool {

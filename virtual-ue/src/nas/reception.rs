@@ -20,15 +20,12 @@ impl Nas {
         if SecurityHeader::of(pdu) == Ok(SecurityHeader::IntegrityNewContext) {
             return self.on_security_mode_command(pdu);
         }
-        let Ok(received) = unprotect(self.security.current.as_mut(), Direction::Downlink, pdu) else {
+        let Ok(mut received) = unprotect(self.security.current.as_mut(), Direction::Downlink, pdu) else {
             return;
         };
-        let verified = received.integrity == Integrity::Verified
-            || (received.integrity == Integrity::Failed && self.has(Fault::IgnoresWrongMac));
-        let secure = (verified && received.header.is_ciphered())
-            || (self.security.secure_exchange
-                && received.header == SecurityHeader::Plain
-                && self.has(Fault::AcceptsPlainAfterSecurityMode));
+        self.distort_reception(&mut received);
+        let verified = received.integrity == Integrity::Verified;
+        let secure = verified && received.header.is_ciphered();
         if self.security.secure_exchange && !secure {
             self.security.has_discarded = true;
             return tracing::debug!(?received.integrity, ?received.header, "discarded");
@@ -41,8 +38,7 @@ impl Nas {
             Err(_) if verified => {
                 self.report_unusable(&received.plain, EmmCause::InvalidMandatoryInformation)
             }
-            Ok(message) if verified || secure => self.dispatch(message, true),
-            Ok(message) if self.accepts_unprotected(&message) => self.dispatch(message, false),
+            Ok(message) if verified || self.accepts_unprotected(&message) => self.dispatch(message, verified),
             _ => tracing::debug!(?received.integrity, "discarded"),
         }
     }

@@ -81,3 +81,20 @@ fn a_default_bearer_that_esm_refuses_leads_to_a_detach() {
     net.send(AttachAccept { esm, ..net.attach_accept(&request) });
     net.expect::<DetachRequest>();
 }
+
+#[test]
+fn a_chatty_phone_gives_up_its_ims_pdn_and_asks_for_it_again() {
+    let mut net = Network::new(Profile::by_name("chatty-phone").unwrap(), &[A]);
+    net.attach();
+    let ims: PdnConnectivityRequest = net.expect_within(3.0);
+    net.send(default_bearer(6, &ims));
+    net.expect::<ActivateDefaultEpsBearerContextAccept>();
+
+    let request: PdnDisconnectRequest = net.expect_within(600.0);
+    assert_eq!(request.linked_ebi, 6);
+    assert_eq!(net.expect_after::<PdnDisconnectRequest>(6.0), request);
+    let cause = EsmCause::RegularDeactivation;
+    net.send(DeactivateEpsBearerContextRequest { ebi: 6, pti: request.pti, cause });
+    net.expect::<DeactivateEpsBearerContextAccept>();
+    assert_eq!(net.expect_within::<PdnConnectivityRequest>(600.0).apn.as_deref(), Some("ims"));
+}
