@@ -16,9 +16,7 @@ def values(element: Element) -> list[str]:
         return []
     if type(element).__name__ in DECODED:
         decoded = element.decode()
-        return (
-            [str(part) for part in decoded] if isinstance(decoded, tuple) else [decoded]
-        )
+        return [str(part) for part in decoded] if isinstance(decoded, tuple) else [decoded]
     if isinstance(element, Layer3):
         return [f"[{render(element)}]"]
     if isinstance(element, Atom):
@@ -26,9 +24,7 @@ def values(element: Element) -> list[str]:
         return [value.hex() if isinstance(value, bytes) else str(value)]
     if hasattr(element, "get_alt"):
         return values(element.get_alt())
-    if not hasattr(element, "__iter__") or element._name.endswith(
-        ("Cap", "Stat", "NetFeat")
-    ):
+    if not hasattr(element, "__iter__") or element._name.endswith(("Cap", "Stat", "NetFeat")):
         return [element.to_bytes().hex()]
     return [value for child in element for value in values(child)]
 
@@ -36,16 +32,10 @@ def values(element: Element) -> list[str]:
 def render(message: Layer3) -> str:
     parts = [type(message).__name__]
     for element in message:
-        if (
-            isinstance(element, IE)
-            and not element.get_trans()
-            and element._name not in FRAMING
-        ):
+        if isinstance(element, IE) and not element.get_trans() and element._name not in FRAMING:
             parts.append(f"{element._name}={','.join(values(element[-1]))}")
         elif element._name == "ESMHeader":
-            parts.append(
-                f"EBI={element['EPSBearerId'].get_val()} PTI={element['PTI'].get_val()}"
-            )
+            parts.append(f"EBI={element['EPSBearerId'].get_val()} PTI={element['PTI'].get_val()}")
         elif isinstance(element, Atom) and element._name not in FRAMING:
             parts.append(f"{element._name}={','.join(values(element))}")
     return " ".join(parts)
