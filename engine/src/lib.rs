@@ -6,6 +6,7 @@ mod case;
 mod health;
 mod result;
 mod rig;
+mod show;
 mod steps;
 mod stop;
 mod test;

@@ -9,6 +9,7 @@ use cellbench_network::{Envelope, Message, Opening, Received, TRANSACTION};
 use cellbench_rrc::lte::UlDcch;
 
 use super::Test;
+use crate::show::show;
 use crate::stop::Cause;
 use crate::{Mismatch, Outcome, Stop};
 
@@ -260,19 +261,5 @@ fn cause_of(message: &Uplink) -> Option<u8> {
         Uplink::EmmStatus(status) => Some(status.cause.into()),
         Uplink::EsmStatus(status) => Some(status.cause.into()),
         _ => None,
-    }
-}
-
-/// A value as a message table would give it.
-fn show(value: &impl Debug) -> String {
-    let text = format!("{value:?}");
-    let unwrapped = |text: &str, name: &str| {
-        Some(text.strip_prefix(name)?.strip_prefix('(')?.strip_suffix(')')?.to_owned())
-    };
-    match text.as_str() {
-        "None" => "not present".into(),
-        _ => (unwrapped(&text, "Some").or_else(|| unwrapped(&text, "Guti")))
-            .or_else(|| unwrapped(&text, "Imsi").map(|digits| format!("IMSI {digits}")))
-            .unwrap_or(text),
     }
 }
