@@ -57,6 +57,6 @@ pub(crate) enum Command {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        timing: crate::speed_real_time::RealTimeArgs,
+        timing: crate::speed::real_time::RealTimeArgs,
     },
 }

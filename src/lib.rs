@@ -7,9 +7,6 @@
 
 mod calibrate;
 mod campaign;
-mod campaign_folder;
-mod campaign_ledger;
-mod campaign_shard;
 mod cli;
 mod decode;
 mod doctor;
@@ -25,7 +22,6 @@ mod selftest;
 mod serve;
 mod setup;
 mod speed;
-mod speed_real_time;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -34,7 +30,7 @@ use clap::Parser;
 
 use crate::cli::{Cli, Command};
 use crate::error::Error;
-use crate::speed_real_time::RealTimeArgs;
+use crate::speed::real_time::RealTimeArgs;
 
 pub use cellbench_cases::lab;
 
@@ -63,7 +59,7 @@ pub fn main(cases: impl IntoIterator<Item = lab::Case>) -> ExitCode {
         Command::Calibrate(args) => calibrate::run(&args),
         Command::Decode(args) => decode::run(&args),
         Command::Speed { json, timing: RealTimeArgs { real_time: Some(seconds), cells } } => {
-            speed_real_time::run(seconds, cells, json)
+            speed::real_time::run(seconds, cells, json)
         }
         Command::Speed { json, .. } => speed::run(json).map(|()| ExitCode::SUCCESS).map_err(Error::from),
     });

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use cellbench_engine::Verdict;
 use cellbench_report::{Comparison, Expectation, REPORT, Results, merge, summary, write_reports};
 
-use crate::campaign_folder::Folder;
+use crate::campaign::folder::Folder;
 use crate::error::{Error, NO_VERDICT, SOME_FAIL};
 use crate::list;
 

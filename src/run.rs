@@ -7,9 +7,9 @@ use std::process::ExitCode;
 use cellbench_engine::{Case, Verdict};
 use cellbench_report::{Plan, Results, Run, write_reports};
 
+use crate::campaign::ledger::Ledger;
+use crate::campaign::shard::Shard;
 use crate::campaign::{Campaign, OutputArgs};
-use crate::campaign_ledger::Ledger;
-use crate::campaign_shard::Shard;
 use crate::error::Error;
 use crate::list;
 use crate::report::{ExpectArgs, conclude};

@@ -1,5 +1,7 @@
 //! `cellbench speed`: how long this machine takes for the heaviest work of a cell.
 
+pub(crate) mod real_time;
+
 use std::io::{self, Write};
 use std::time::Instant;
 

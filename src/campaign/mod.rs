@@ -1,5 +1,9 @@
 //! What the commands that run cases share: the result folder, Ctrl-C, and spreading work over threads.
 
+pub(crate) mod folder;
+pub(crate) mod ledger;
+pub(crate) mod shard;
+
 use std::fs::File;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -11,7 +15,7 @@ use cellbench_network::IqSink;
 use cellbench_report::{Recorder, Secrets, clear_run, write_trace};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
-use crate::campaign_folder::{self, Folder};
+use self::folder::Folder;
 use crate::error::Error;
 use crate::progress::ProgressLine;
 use crate::setup::Session;
@@ -49,7 +53,7 @@ impl Campaign {
 
     /// Keeps what the folder holds.
     pub(crate) fn resume(output: &OutputArgs) -> Result<Self, Error> {
-        let folder = output.out.clone().or_else(campaign_folder::latest);
+        let folder = output.out.clone().or_else(folder::latest);
         let folder =
             folder.ok_or_else(|| Error::usage("there is nothing to resume; name a folder with --out"))?;
         Self::in_folder(Folder::claim(Some(&folder))?, output, 0)
