@@ -1,8 +1,9 @@
 //! Places the test frequencies f1 to f4 in one sample stream.
 
-use cellbench_types::{Earfcn, SUBCARRIER_SPACING_HZ, StreamFormat};
+use cellbench_types::umts::Uarfcn;
+use cellbench_types::{Earfcn, Rat, SUBCARRIER_SPACING_HZ, StreamFormat};
 
-use crate::NetworkConfig;
+use crate::{CellSpec, NetworkConfig};
 
 /// A test frequency of TS 36.508 §6.2.3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,6 +80,16 @@ impl CarrierPlan {
         let earfcn = self.centre.0.checked_add_signed(offset)?;
         let (band, half) = (self.centre.band()?.earfcns(), self.channel_hz / 200_000);
         (earfcn >= band.start() + half && earfcn + half <= band.end() + 1).then_some(Earfcn(earfcn))
+    }
+
+    /// The carrier of a cell. In UTRA it moves outwards to the raster of 200 kHz.
+    pub fn carrier(&self, cell: &CellSpec) -> Option<Earfcn> {
+        let earfcn = self.earfcn(cell.frequency)?;
+        if cell.name.rat() != Rat::Umts {
+            return Some(earfcn);
+        }
+        let outwards = if earfcn < self.centre { earfcn.0 - 1 } else { earfcn.0 + 1 };
+        [earfcn, Earfcn(outwards)].into_iter().find(|&carrier| Uarfcn::of(carrier).is_some())
     }
 
     /// The narrowest stream that holds every cell.

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use cellbench_types::{Dbm, Guti, Pci, Plmn, Rat, Tai};
+use cellbench_types::umts::ScramblingCode;
+use cellbench_types::{Dbm, Guti, Lai, Pci, Plmn, Rai, Rat, Tai};
 
 use crate::Frequency::{self, F1, F2, F3, F4};
 
@@ -24,16 +25,26 @@ pub enum CellName {
     M,
     N50,
     N51,
+    /// UTRA cells, by their numbers in TS 34.108 §6.1.4 and TS 36.508 §4.4.2.
+    U1,
+    U2,
+    U4,
+    U5,
+    U9,
 }
 
 impl CellName {
-    pub const ALL: [Self; 14] = {
+    pub const ALL: [Self; 19] = {
         use CellName::*;
-        [A, B, C, D, E, G, H, I, J, K, L, M, N50, N51]
+        [A, B, C, D, E, G, H, I, J, K, L, M, N50, N51, U1, U2, U4, U5, U9]
     };
 
     pub const fn rat(self) -> Rat {
-        if matches!(self, Self::N50 | Self::N51) { Rat::NbIot } else { Rat::Lte }
+        match self {
+            Self::N50 | Self::N51 => Rat::NbIot,
+            Self::U1 | Self::U2 | Self::U4 | Self::U5 | Self::U9 => Rat::Umts,
+            _ => Rat::Lte,
+        }
     }
 }
 
@@ -47,14 +58,16 @@ impl FromStr for CellName {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Self::ALL
-            .into_iter()
-            .find(|name| name.to_string().eq_ignore_ascii_case(text))
-            .ok_or_else(|| format!("there is no cell {text:?}; the cells are A to E, G to M, N50 and N51"))
+        Self::ALL.into_iter().find(|name| name.to_string().eq_ignore_ascii_case(text)).ok_or_else(|| {
+            format!(
+                "there is no cell {text:?}; the cells are A to E, G to M, N50, N51, U1, U2, U4, U5 and U9"
+            )
+        })
     }
 }
 
-/// A cell's level: its reference signal's EPRE at the UE's connector (TS 36.508 Table 6.2.2.1-1).
+/// A cell's level at the UE's connector: its reference signal's EPRE (TS 36.508 Table 6.2.2.1-1), or in UTRA its
+/// CPICH_Ec (TS 34.108 §6.1).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Level(pub Option<Dbm>);
 
@@ -65,6 +78,8 @@ impl Level {
     /// A suitable neighbour on another frequency.
     pub const SUITABLE_INTER: Self = Self::dbm(-97.0);
     pub const NON_SUITABLE: Self = Self::dbm(-115.0);
+    pub const UTRA_SERVING: Self = Self::dbm(-60.0);
+    pub const UTRA_NON_SUITABLE: Self = Self::dbm(-90.0);
     pub const OFF: Self = Self(None);
 
     pub const fn dbm(level: f32) -> Self {
@@ -76,9 +91,13 @@ impl Level {
 pub struct CellSpec {
     pub name: CellName,
     pub plmn: Plmn,
+    /// In UTRA, the LAC.
     pub tac: u16,
+    /// UTRA only.
+    pub rac: u8,
     pub mmegi: u16,
     pub frequency: Frequency,
+    /// In UTRA, the primary scrambling code.
     pub pci: Pci,
     pub enb_id: u32,
     pub root_sequence_index: u16,
@@ -109,11 +128,18 @@ impl CellSpec {
                 // They mirror A and B (TS 36.508 §8.1.4.2).
                 CellName::N50 => ("001", "01", 1, 32769, F1, 50, 33, 0, 0, 0),
                 CellName::N51 => ("001", "01", 2, 32770, F1, 51, 33, 0, 0, 0),
+                CellName::U1 => ("001", "01", 1, 0, F1, 100, 1, 0, 0, 0),
+                CellName::U2 => ("001", "01", 1, 0, F1, 150, 1, 0, 3000, 3),
+                CellName::U4 => ("001", "01", 1, 0, F2, 250, 1, 0, 1500, 7),
+                // Beside LTE cells, on carriers that no case with them gives to LTE.
+                CellName::U5 => ("001", "01", 1, 0, F2, 100, 1, 0, 700, 2),
+                CellName::U9 => ("001", "01", 1, 0, F3, 250, 1, 0, 2100, 5),
             };
         Self {
             name,
             plmn: Plmn::new(mcc, mnc),
             tac,
+            rac: 1,
             mmegi,
             frequency,
             pci: Pci(pci),
@@ -150,6 +176,24 @@ impl CellSpec {
 
     pub const fn tai(&self) -> Tai {
         Tai { plmn: self.plmn, tac: self.tac }
+    }
+
+    pub const fn with_rac(self, rac: u8) -> Self {
+        Self { rac, ..self }
+    }
+
+    pub const fn rai(&self) -> Rai {
+        Rai { lai: Lai { plmn: self.plmn, lac: self.tac }, rac: self.rac }
+    }
+
+    pub const fn scrambling_code(&self) -> ScramblingCode {
+        ScramblingCode(self.pci.0)
+    }
+
+    /// Network operation mode I with ATT on for the cells of TS 36.508 §4.4.2. Those of TS 34.123-1 §12 have mode II,
+    /// with ATT off.
+    pub const fn has_combined_procedures(&self) -> bool {
+        matches!(self.name, CellName::U5 | CellName::U9)
     }
 
     /// The GUTI that is assigned on this cell by default.

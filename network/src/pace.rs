@@ -26,6 +26,7 @@ impl Pace {
         let ms = match (rat, config.nb_iot.deep_coverage) {
             // The paging window is that of TS 36.508 §6.4.2.5, with its tolerance.
             (Rat::Lte, _) => [200, 3000, 3000, 6000, 3300, 1500],
+            (Rat::Umts, _) => [500, 4000, 5000, 6000, 3300, 1500],
             (Rat::NbIot, false) => [5000, 15_000, 15_000, 246_000, 10_000, 5000],
             (Rat::NbIot, true) => [15_000, 60_000, 60_000, 246_000, 20_000, 20_000],
         };

@@ -6,3 +6,4 @@ pub mod lte;
 pub mod nbiot;
 pub mod speed;
 mod synthetic;
+pub mod umts;

@@ -81,6 +81,7 @@ macro_rules! shared_codec {
                 match rat {
                     Rat::Lte => self.to_uper(),
                     Rat::NbIot => asn1::encode(&narrow::$module::$name::new(self)?),
+                    Rat::Umts => Err(not_e_utra()),
                 }
             }
 
@@ -88,6 +89,7 @@ macro_rules! shared_codec {
                 match rat {
                     Rat::Lte => Self::from_uper(bytes),
                     Rat::NbIot => asn1::decode::<narrow::$module::$name>(Channel::$name.name(), bytes)?.read(),
+                    Rat::Umts => Err(not_e_utra()),
                 }
             }
 
@@ -98,6 +100,10 @@ macro_rules! shared_codec {
     )*};
 }
 shared_codec!(broadcast::Pcch, downlink::DlCcch, downlink::DlDcch, uplink::UlCcch, uplink::UlDcch);
+
+fn not_e_utra() -> Error {
+    Error::Unsupported("an E-UTRA message in UTRA".into())
+}
 
 /// What a technology calls the message that has this name in LTE.
 fn name_in(rat: Rat, name: &'static str) -> &'static str {
@@ -154,6 +160,7 @@ pub fn describe(rat: Rat, channel: Channel, bytes: &[u8]) -> Result<Value, Error
     let describe = match rat {
         Rat::Lte => reader!(wide),
         Rat::NbIot => reader!(narrow),
+        Rat::Umts => return Err(not_e_utra()),
     };
     describe(channel, bytes)
 }

@@ -191,7 +191,7 @@ impl Setup {
         let rig = Rig {
             network: Network::new(parts.air, network, mme),
             device: parts.device,
-            pics: self.bench.pics.apply_to(parts.pics),
+            pics: self.bench.pixit.apply_to(self.bench.pics.apply_to(parts.pics)),
             deviations: parts.deviations,
         };
         let (facts, usim) = ([facts::of(&self.bench, &parts.algorithm), facts].concat(), parts.algorithm);

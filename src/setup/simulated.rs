@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use cellbench_config::{Bench, InjectConfig, NbIotConfig, Pics, RadioConfig, UplinkTones};
+use cellbench_config::{Bench, InjectConfig, NbIotConfig, Pics, RadioConfig, RatCombination, UplinkTones};
 use cellbench_dut::{AtDevice, BadLine, Module};
 use cellbench_engine::Case;
 use cellbench_network::enb::Scale;
@@ -109,6 +109,13 @@ impl Simulated {
                 test_loop_mode_b: true,
                 lte: profile.supports_lte,
                 nb_iot: profile.supports_nb_iot,
+                utra: profile.supports_umts,
+                operation_mode_a: profile.supports_umts && profile.supports_combined_attach,
+                operation_mode_c: profile.supports_umts && profile.supports_eps_only_attach,
+                rat_combination: match profile.declares_eutra_utra {
+                    true => RatCombination::EutraUtra,
+                    false => RatCombination::EutraOnly,
+                },
             },
             algorithm: self.ue.algorithm,
             deviations: self.inject.iter().map(|_| inject::DEVIATION.into()).collect(),

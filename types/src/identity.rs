@@ -140,6 +140,37 @@ impl fmt::Display for Tai {
     }
 }
 
+/// Location area identification.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lai {
+    pub plmn: Plmn,
+    pub lac: u16,
+}
+
+impl Lai {
+    /// The LAC of an identification that has been deleted (TS 24.008 §10.5.1.3).
+    pub const DELETED: u16 = 0xfffe;
+}
+
+impl fmt::Display for Lai {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "LAI {} LAC {}", self.plmn, self.lac)
+    }
+}
+
+/// Routing area identification.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rai {
+    pub lai: Lai,
+    pub rac: u8,
+}
+
+impl fmt::Display for Rai {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "RAI {} LAC {} RAC {}", self.lai.plmn, self.lai.lac, self.rac)
+    }
+}
+
 /// Globally unique MME identifier.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Gummei {
@@ -219,7 +250,12 @@ impl Imsi {
 
     /// UE_ID for paging on the anchor carrier of an NB-IoT cell.
     pub fn ue_id_nb(&self) -> u16 {
-        self.digits().iter().fold(0, |id, &digit| (id * 10 + u16::from(digit)) % 4096)
+        (self.number() % 4096) as u16
+    }
+
+    /// Its digits as a decimal number, from which UTRA's paging occasions follow (TS 25.304 §8.3).
+    pub fn number(&self) -> u64 {
+        self.digits().iter().fold(0, |number, &digit| number * 10 + u64::from(digit))
     }
 }
 

@@ -7,18 +7,21 @@ pub mod nbiot;
 mod power;
 mod security;
 mod time;
+pub mod umts;
 
 pub use frequency::{Band, Bandwidth, Earfcn, SUBCARRIER_SPACING_HZ, StreamFormat};
-pub use identity::{Gummei, Guti, Imsi, PagingIdentity, ParseError, Pci, Plmn, Rnti, STmsi, Tai};
+pub use identity::{Gummei, Guti, Imsi, Lai, PagingIdentity, ParseError, Pci, Plmn, Rai, Rnti, STmsi, Tai};
 pub use power::Dbm;
 pub use security::{AsSecurity, Eea, Eia, Key, Key128, Key256, UsimAlgorithm};
 pub use time::{AirTime, Tti};
 
-/// A radio access technology of E-UTRA.
+/// A radio access technology.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Rat {
     Lte,
     NbIot,
+    /// UTRA FDD.
+    Umts,
 }
 
 /// Who transmits.
@@ -28,7 +31,7 @@ pub enum Direction {
     Downlink,
 }
 
-/// The core network domain that a page comes from.
+/// A domain of the core network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CnDomain {
     Ps,

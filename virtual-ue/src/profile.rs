@@ -46,6 +46,10 @@ pub struct Profile {
 
     pub supports_lte: bool,
     pub supports_nb_iot: bool,
+    /// Operation mode A goes with the combined attach, and mode C with the EPS-only attach.
+    pub supports_umts: bool,
+    /// `px_RATComb_Tested = EUTRA_UTRA`. The UE itself does not act on it.
+    pub declares_eutra_utra: bool,
     pub supports_eps_only_attach: bool,
     pub supports_combined_attach: bool,
     /// The mode, and with it the usage setting, until `+CEMODE` sets another.
@@ -113,6 +117,8 @@ impl Profile {
         release: 19,
         supports_lte: true,
         supports_nb_iot: true,
+        supports_umts: true,
+        declares_eutra_utra: false,
         supports_eps_only_attach: true,
         supports_combined_attach: true,
         default_mode: OperationMode::Ps2,

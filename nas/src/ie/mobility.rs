@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+pub use cellbench_types::Lai;
 use cellbench_types::{Guti, Imsi, Plmn, Tai};
 
 use super::VoiceDomain;
@@ -59,13 +60,6 @@ pub enum MobileIdentity {
     /// 16 digits.
     Imeisv(String),
     Tmsi(u32),
-}
-
-/// Location area identification (TS 24.008 §10.5.1.3).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lai {
-    pub plmn: Plmn,
-    pub lac: u16,
 }
 
 /// Tracking area identity list (§9.9.3.33): up to 16 TAIs in all.

@@ -35,12 +35,13 @@ impl Cell {
         plan: &CarrierPlan,
     ) -> Result<Self, NetworkError> {
         let spec = CellSpec { plmn: network.plmn_for(spec.plmn), ..spec };
-        let earfcn = plan.earfcn(spec.frequency).ok_or_else(|| {
+        let earfcn = plan.carrier(&spec).ok_or_else(|| {
             NetworkError::Misuse(format!("the carrier of cell {} is outside the band", spec.name))
         })?;
         let config = match spec.name.rat() {
             Rat::Lte => Config::Lte(Box::new(lte::config(&spec, earfcn, network, plan)?)),
             Rat::NbIot => Config::NbIot(Box::new(nbiot::config(&spec, earfcn, network)?)),
+            Rat::Umts => return Err(NetworkError::Misuse("UTRA cells are not supported".into())),
         };
         Ok(Self { spec, config, has_been_on: false })
     }

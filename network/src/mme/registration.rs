@@ -43,7 +43,7 @@ impl Mme {
     fn features(cell: &CellSpec) -> Option<NetworkFeatureSupport> {
         let basic = NetworkFeatureSupport::new(false);
         Some(match cell.name.rat() {
-            Rat::Lte => basic,
+            Rat::Lte | Rat::Umts => basic,
             Rat::NbIot => basic.with_control_plane_ciot().with_attach_without_pdn().with_extended_pco(),
         })
     }

@@ -21,9 +21,9 @@ fn plain_name(rat: Rat, channel: Channel, bytes: &[u8]) -> Result<&'static str, 
     let mib = |name| cellbench_rrc::describe(rat, channel, bytes).map(|_| name);
     match (channel, rat) {
         (Channel::BcchBch, Rat::Lte) => mib("MasterInformationBlock"),
-        (Channel::BcchBch, Rat::NbIot) => mib("MasterInformationBlock-NB"),
+        (Channel::BcchBch, _) => mib("MasterInformationBlock-NB"),
         (Channel::BcchDlSch, Rat::Lte) => BcchDlSch::from_uper(bytes).map(|message| message.name()),
-        (Channel::BcchDlSch, Rat::NbIot) => nbiot::BcchDlSch::from_uper(bytes).map(|message| message.name()),
+        (Channel::BcchDlSch, _) => nbiot::BcchDlSch::from_uper(bytes).map(|message| message.name()),
         (Channel::Pcch, _) => Pcch::decode(rat, bytes).map(|message| message.name_in(rat)),
         (Channel::DlCcch, _) => DlCcch::decode(rat, bytes).map(|message| message.name_in(rat)),
         (Channel::DlDcch, _) => DlDcch::decode(rat, bytes).map(|message| message.name_in(rat)),

@@ -20,7 +20,7 @@ const LEAST_STAY: Duration = Duration::from_secs(1);
 /// TS 36.133 §4.2.2.3 for LTE, and well within T_detect of its §4.6.2.2 for NB-IoT.
 const fn cycles_per_search(rat: Rat) -> u32 {
     match rat {
-        Rat::Lte => 2,
+        Rat::Lte | Rat::Umts => 2,
         Rat::NbIot => 8,
     }
 }

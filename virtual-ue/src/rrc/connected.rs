@@ -17,7 +17,7 @@ use crate::nas::sap::{AsIndication, ReleaseCause};
 /// §5.3.8.3: time for the lower layers to acknowledge the release.
 const fn release_delay_ms(rat: Rat) -> u16 {
     match rat {
-        Rat::Lte => 60,
+        Rat::Lte | Rat::Umts => 60,
         Rat::NbIot => 10_000,
     }
 }

@@ -73,7 +73,7 @@ impl Rrc {
         let Some(message) = or_log(message.encode(self.rat)) else { return };
         let multi_tone = self.capability.nb_iot.multi_tone;
         match self.rat {
-            Rat::Lte => self.request(LowerRequest::Connect(message)),
+            Rat::Lte | Rat::Umts => self.request(LowerRequest::Connect(message)),
             Rat::NbIot => {
                 self.nb_iot_requests.push_back(NbIotRequest::Connect { message, waiting_bytes, multi_tone })
             }

@@ -207,7 +207,7 @@ impl Rrc {
     /// To the lower layers that are in use.
     fn request(&mut self, request: LowerRequest) {
         match self.rat {
-            Rat::Lte => self.requests.push_back(request),
+            Rat::Lte | Rat::Umts => self.requests.push_back(request),
             Rat::NbIot => self.nb_iot_requests.extend(nbiot::counterpart(request)),
         }
     }

@@ -14,7 +14,7 @@ use crate::lower::sap::Measurement;
 /// reselection from 3 dB on, and its §4.6.2.2 for NB-IoT from 5 dB on.
 pub(super) const fn ranking_margin_db(rat: Rat) -> f32 {
     match rat {
-        Rat::Lte => 2.0,
+        Rat::Lte | Rat::Umts => 2.0,
         Rat::NbIot => 3.0,
     }
 }

@@ -22,7 +22,7 @@ const SIB2_WINDOWS: u32 = 4;
 /// Three or four periods of SIB1, with time for the MIB before them.
 const fn sib1_wait_ms(rat: Rat) -> u16 {
     match rat {
-        Rat::Lte => 400,
+        Rat::Lte | Rat::Umts => 400,
         Rat::NbIot => 10_000,
     }
 }
