@@ -109,15 +109,19 @@ impl RealTime {
                 id.0 /= count;
                 return link as usize;
             }
-            Command::Configure { cell, config } => (*cell, Some(config.earfcn)),
-            Command::ConfigureNb { cell, config } => (*cell, Some(config.earfcn)),
-            Command::SetLevel { cell, .. } | Command::Page { cell, .. } | Command::Withhold { cell, .. } => {
-                (*cell, None)
-            }
+            Command::Configure { cell, config } => (*cell, Some((config.earfcn, 0))),
+            Command::ConfigureNb { cell, config } => (*cell, Some((config.earfcn, 0))),
+            // The UTRA raster has only every other EARFCN.
+            Command::ConfigureUmts { cell, config } => (*cell, Some((config.earfcn, 1))),
+            Command::SetLevel { cell, .. }
+            | Command::Page { cell, .. }
+            | Command::PageUmts { cell, .. }
+            | Command::Withhold { cell, .. } => (*cell, None),
         };
         let link = self.cells.entry(cell).or_default();
-        if let Some(carrier) = carrier {
-            *link = self.links.iter().position(|link| link.carriers.contains(&carrier)).unwrap_or(0);
+        if let Some((carrier, tolerance)) = carrier {
+            let serves = |link: &Link| link.carriers.iter().any(|own| own.0.abs_diff(carrier.0) <= tolerance);
+            *link = self.links.iter().position(serves).unwrap_or(0);
         }
         *link
     }
@@ -161,6 +165,7 @@ impl SamplePath for RealTime {
         match &mut event.event {
             Event::Connection { id, .. } => renumber(id),
             Event::MacPdu(pdu) => pdu.connection.iter_mut().for_each(renumber),
+            Event::UmtsBlock(block) => block.connection.iter_mut().for_each(renumber),
             _ => {}
         }
         Some(event)

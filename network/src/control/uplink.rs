@@ -42,6 +42,7 @@ impl Network {
             Event::Pusch { frequency_error_hz, sinr_db } => {
                 self.uplink_quality.add_pusch(frequency_error_hz, sinr_db);
             }
+            Event::UmtsBlock(_) => {}
             Event::Paged => self.counters.pages += 1,
             Event::MacPdu(pdu) => self.trace.push(pdu.connection, record(Entry::Mac(pdu))),
             Event::Connection { id, event: ConnectionEvent::Ccch(bytes) } => {
@@ -137,7 +138,9 @@ impl Network {
             }
             ConnectionEvent::Delivered => self.connection(id)?.delivered = true,
             ConnectionEvent::Closed(reason) => self.handle_closed(id, reason)?,
-            ConnectionEvent::Ccch(_) | ConnectionEvent::CcchNb { .. } => {}
+            ConnectionEvent::Ccch(_)
+            | ConnectionEvent::CcchNb { .. }
+            | ConnectionEvent::ActivationTimes(_) => {}
         }
         Ok(())
     }

@@ -95,6 +95,10 @@ impl Connection {
                 self.bearers.start_security(&security);
                 self.send_srb(1, &message, cells)?;
             }
+            ConnectionCommand::ConfigureUmts(_)
+            | ConnectionCommand::PlanCiphering { .. }
+            | ConnectionCommand::StartCiphering { .. }
+            | ConnectionCommand::StartDeciphering(_) => return Err("only a UMTS cell can do that".into()),
             ConnectionCommand::Handover(handover) => {
                 let target = cells.get_mut(handover.target)?;
                 let now = target.tti(at);

@@ -3,7 +3,7 @@
 use cellbench_l2::mac::enb::PduBytes;
 pub use cellbench_phy::nbiot::uplink::Tones;
 use cellbench_types::lte::{CommonConfig, DedicatedConfig, PhysicalCell, SiSchedule};
-use cellbench_types::{AirTime, AsSecurity, Dbm, Direction, Earfcn, Rnti, Tti, nbiot};
+use cellbench_types::{AirTime, AsSecurity, Dbm, Direction, Earfcn, Imsi, Key128, Rnti, Tti, nbiot, umts};
 
 /// A cell, numbered by the control path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,6 +43,20 @@ pub struct NbCellConfig {
     pub tones: Tones,
 }
 
+#[derive(Clone, Debug)]
+pub struct UmtsCellConfig {
+    pub scrambling_code: umts::ScramblingCode,
+    pub earfcn: Earfcn,
+    /// The cell's millisecond at air time zero. Ten of them make a frame.
+    pub first_tti: Tti,
+    /// The PRACH must have one signature and one sub-channel.
+    pub common: umts::CommonConfig,
+    /// The BCH's blocks from SFN 0 on, one for every two frames, over and over. The cell fills in SFNprime.
+    pub broadcast: Vec<umts::TransportBlock>,
+    /// The DRX cycle that SIB1 gives to both core network domains.
+    pub paging_cycle_frames: u16,
+}
+
 /// A command, and the first downlink subframe that it affects. Commands with the same time apply together, in order.
 /// One whose time has passed applies to the next subframe.
 #[derive(Clone, Debug)]
@@ -62,6 +76,10 @@ pub enum Command {
         cell: CellId,
         config: Box<NbCellConfig>,
     },
+    ConfigureUmts {
+        cell: CellId,
+        config: Box<UmtsCellConfig>,
+    },
     /// Whether an NB-IoT cell gives no uplink grants and answers no preambles. It still reports preambles, sends
     /// downlink data and hears its HARQ acknowledgements.
     Withhold {
@@ -79,6 +97,12 @@ pub enum Command {
         ue_id: u16,
         message: Vec<u8>,
     },
+    /// Likewise in a UMTS cell, where the occasion and the paging indicator follow from the whole IMSI.
+    PageUmts {
+        cell: CellId,
+        imsi: Imsi,
+        message: Vec<u8>,
+    },
     Connection {
         id: ConnectionId,
         command: ConnectionCommand,
@@ -87,12 +111,16 @@ pub enum Command {
 
 #[derive(Clone, Debug)]
 pub enum ConnectionCommand {
-    /// Msg4: resolves the contention, with this CCCH message. Until then the cell says nothing to the UE.
+    /// Msg4: resolves the contention, with this CCCH message. Until then the cell says nothing to the UE. In UMTS
+    /// the message goes on the FACH, and again whenever the UE repeats its request.
     SendCcch(Vec<u8>),
     /// Adds bearers and the like, at once. It comes just before the message that tells the UE.
     Configure(DedicatedConfig),
     /// Likewise in NB-IoT, where `srb: 1` is SRB1bis, and where there is no DRB, AS security or handover.
     ConfigureNb(nbiot::DedicatedConfig),
+    /// Likewise in UMTS: starts the radio link.
+    ConfigureUmts(Box<umts::DedicatedConfig>),
+    /// In UMTS the message comes with its integrity protection, which is RRC's.
     SendSrb {
         srb: u8,
         message: Vec<u8>,
@@ -106,11 +134,35 @@ pub enum ConnectionCommand {
         message: Vec<u8>,
         security: AsSecurity,
     },
+    /// UMTS: asks for [`ConnectionEvent::ActivationTimes`], for a SECURITY MODE COMMAND of this length. Nothing is to be
+    /// sent between the two commands.
+    PlanCiphering {
+        message_octets: usize,
+    },
+    /// UMTS: sends SECURITY MODE COMMAND on SRB2, and ciphers the downlink from the activation times on.
+    StartCiphering {
+        message: Vec<u8>,
+        ciphering: UmtsCiphering,
+    },
+    /// UMTS: deciphers the uplink from the activation times that SECURITY MODE COMPLETE gives.
+    StartDeciphering(UmtsCiphering),
     /// Sends the handover command on SRB1 and expects the UE on the target cell, with RLC and PDCP re-established.
     Handover(Box<Handover>),
     /// Sends what is queued and then this message on SRB1, and forgets the UE once it has acknowledged everything, or
     /// plainly never will. Without a message the release is local, after what is queued and the due acknowledgements.
+    /// In UMTS the message is repeated in unacknowledged mode, and the UE's next message on SRB1 is its acknowledgement.
     Release(Option<Vec<u8>>),
+}
+
+/// The ciphering of one direction (TS 25.331 §8.6.3.4).
+#[derive(Clone, Copy, Debug)]
+pub struct UmtsCiphering {
+    pub algorithm: umts::Uea,
+    pub key: Key128,
+    /// The START value for the hyper frame numbers: zero with a new key.
+    pub start: u32,
+    /// The RLC sequence number of the first ciphered PDU, for SRB1 to SRB4.
+    pub activation_times: [u16; 4],
 }
 
 #[derive(Clone, Debug)]
@@ -150,6 +202,8 @@ pub enum Event {
     Paged,
     /// For the capture: each transport block once, without HARQ repeats. A broadcast comes only when it is new.
     MacPdu(MacPdu),
+    /// Likewise in UMTS.
+    UmtsBlock(UmtsBlock),
     Connection {
         id: ConnectionId,
         event: ConnectionEvent,
@@ -169,6 +223,26 @@ pub struct MacPdu {
     pub bytes: PduBytes,
 }
 
+/// A transport block as it was on the air: with its MAC header, and ciphered if the bearer is.
+#[derive(Clone, Debug)]
+pub struct UmtsBlock {
+    pub channel: UmtsChannel,
+    pub connection: Option<ConnectionId>,
+    /// The first of its TTI.
+    pub frame: umts::Frame,
+    pub bits: u16,
+    pub block: umts::TransportBlock,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UmtsChannel {
+    Bch,
+    Pch,
+    Fach,
+    Rach,
+    Dch(Direction),
+}
+
 #[derive(Clone, Debug)]
 pub enum ConnectionEvent {
     /// Msg3 with a CCCH message: the first event of every connection.
@@ -178,7 +252,8 @@ pub enum ConnectionEvent {
         message: Vec<u8>,
         level: usize,
     },
-    /// An RRC message, deciphered. `protected` says that it had a MAC-I, which holds.
+    /// An RRC message, deciphered. `protected` says that it had a MAC-I, which holds; in UMTS that is for RRC to
+    /// find out, and it is false.
     Srb {
         srb: u8,
         message: Vec<u8>,
@@ -193,6 +268,8 @@ pub enum ConnectionEvent {
         drb: u8,
         packet: Vec<u8>,
     },
+    /// Answers `PlanCiphering`: the downlink's, for SRB1 to SRB4.
+    ActivationTimes([u16; 4]),
     /// The UE has acknowledged all that was sent on the signalling bearers: by RLC, or by HARQ while its cell
     /// withholds grants.
     Delivered,

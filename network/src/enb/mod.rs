@@ -181,9 +181,10 @@ impl Enb {
 
     fn apply(&mut self, at: AirTime, command: Command) {
         let (cell, result) = match command {
-            Command::Configure { cell, .. } | Command::ConfigureNb { cell, .. } => {
-                (cell, self.configure(at, cell, &command))
-            }
+            Command::Configure { cell, .. }
+            | Command::ConfigureNb { cell, .. }
+            | Command::ConfigureUmts { cell, .. } => (cell, self.configure(at, cell, &command)),
+            Command::PageUmts { cell, .. } => (cell, Err("only a UMTS cell can do that".into())),
             Command::Withhold { cell, withhold } => {
                 (cell, self.cells.get_mut(cell).and_then(Cell::nb_mac).map(|mac| mac.withhold(withhold)))
             }

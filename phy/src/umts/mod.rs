@@ -1,1 +1,3 @@
 //! UTRA FDD at 3.84 Mcps (TS 25.211 to 25.214).
+
+pub mod uplink;
