@@ -5,6 +5,7 @@ mod connection;
 pub(crate) mod nbiot;
 pub(crate) mod sap;
 mod serving;
+pub(crate) mod umts;
 
 use std::collections::VecDeque;
 

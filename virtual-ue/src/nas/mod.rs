@@ -17,6 +17,7 @@ mod packets;
 mod reception;
 mod registration;
 mod rejection;
+#[allow(dead_code)]
 pub(crate) mod sap;
 mod security_mode;
 mod selection;
@@ -150,8 +151,9 @@ impl Nas {
             return;
         }
         match indication {
-            AsIndication::AvailablePlmns(tais) => self.on_available_plmns(&tais),
-            AsIndication::Camped(tai, rat) => self.on_camped(tai, rat),
+            AsIndication::AvailablePlmns(areas) => self.on_available_plmns(&areas),
+            AsIndication::Camped(sap::Area::Tracking(tai), rat) => self.on_camped(tai, rat),
+            AsIndication::Camped(sap::Area::Routing(_), _) | AsIndication::Umts(_) => {}
             AsIndication::ServingLevel(level) => self.selection.level = Some(level),
             AsIndication::NoSuitableCell => self.on_no_suitable_cell(),
             AsIndication::Paged { identity, domain } => self.on_paging(identity, domain),

@@ -7,7 +7,7 @@ use std::time::Duration;
 use cellbench_types::{Dbm, Imsi, Plmn, Rat, STmsi, Tai};
 
 use super::connection::Link;
-use super::sap::AsRequest;
+use super::sap::{Area, AsRequest, Restrictions};
 use super::timers::Timer;
 use super::{Nas, State};
 use crate::fault::Fault;
@@ -53,7 +53,7 @@ pub(super) struct Selection {
     /// A voice-centric UE that cannot have voice here has left E-UTRAN (§4.5).
     pub(super) eutra_disabled: bool,
     /// What the access stratum was last told.
-    restrictions: Option<(Vec<Plmn>, Vec<Tai>)>,
+    restrictions: Option<Restrictions>,
     paging_identities: Option<(Option<Imsi>, Option<STmsi>)>,
 }
 
@@ -219,7 +219,7 @@ impl Nas {
         }
     }
 
-    pub(super) fn on_available_plmns(&mut self, tais: &[Tai]) {
+    pub(super) fn on_available_plmns(&mut self, areas: &[Area]) {
         if self.selection.phase != Phase::Searching {
             return;
         }
@@ -227,8 +227,8 @@ impl Nas {
             self.selection.occasion.take_if(|occasion| *occasion == Occasion::HomeSearch).is_some();
         let rank =
             |plmn| if home_first && self.memory.usim.is_home(plmn) { Some(0) } else { self.rank(plmn) };
-        let mut plmns: Vec<Plmn> =
-            tais.iter().filter(|&&tai| self.may_camp_in(tai)).map(|tai| tai.plmn).collect();
+        let allowed = |area: &&Area| matches!(area, Area::Tracking(tai) if self.may_camp_in(*tai));
+        let mut plmns: Vec<Plmn> = areas.iter().filter(allowed).map(|area| area.plmn()).collect();
         plmns.retain(|&plmn| rank(plmn).is_some());
         plmns.sort_by_key(|&plmn| rank(plmn));
         plmns.dedup();
@@ -314,8 +314,9 @@ impl Nas {
         });
         let mut forbidden_tais = self.forbidden.areas_for_roaming();
         forbidden_tais.retain(|tai| user_choice != Some(tai.plmn));
-        if changes(&mut self.selection.restrictions, (equivalent_plmns.clone(), forbidden_tais.clone())) {
-            self.requests.push_back(AsRequest::SetRestrictions { equivalent_plmns, forbidden_tais });
+        let restrictions = Restrictions { equivalent_plmns, forbidden_tais, ..Restrictions::default() };
+        if changes(&mut self.selection.restrictions, restrictions.clone()) {
+            self.requests.push_back(AsRequest::SetRestrictions(restrictions));
         }
     }
 

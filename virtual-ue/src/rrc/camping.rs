@@ -11,7 +11,7 @@ use super::timers::Timer;
 use super::{Activity, Rrc, or_log, reselection};
 use crate::fault::Fault;
 use crate::lower::sap::{LowerRequest, Measurement};
-use crate::nas::sap::AsIndication;
+use crate::nas::sap::{Area, AsIndication};
 
 /// TS 36.304 §5.2.4.6.
 const LEAST_STAY: Duration = Duration::from_secs(1);
@@ -55,7 +55,7 @@ impl Rrc {
     pub(super) fn report_cell(&mut self, tai: Tai) {
         self.suitability.selected_plmn = Some(tai.plmn);
         self.tai = Some(tai);
-        self.indicate(AsIndication::Camped(tai, self.rat));
+        self.indicate(AsIndication::Camped(Area::Tracking(tai), self.rat));
     }
 
     pub(super) fn on_pcch(&mut self, bytes: &[u8]) {

@@ -156,8 +156,8 @@ impl Rrc {
             AsRequest::Deactivate => self.deactivate(),
             AsRequest::SearchPlmns => self.start_plmn_search(),
             AsRequest::SelectPlmn(plmn) => self.select_plmn(plmn),
-            AsRequest::SetRestrictions { equivalent_plmns, forbidden_tais } => {
-                self.suitability.restrict(equivalent_plmns, forbidden_tais);
+            AsRequest::SetRestrictions(restrictions) => {
+                self.suitability.restrict(restrictions.equivalent_plmns, restrictions.forbidden_tais);
                 self.review_cell();
             }
             AsRequest::SetPagingIdentities { imsi, s_tmsi } => self.set_paging(imsi, s_tmsi),
@@ -168,6 +168,7 @@ impl Rrc {
                 self.send_user_data(eps_bearer_identity, packet);
             }
             AsRequest::ReleaseLocally => self.leave_connected(ReleaseCause::Other),
+            AsRequest::Umts(_) => {}
             AsRequest::BarCell => {
                 if let Some(id) = self.tuned {
                     self.suitability.bar_cell(id, self.now);

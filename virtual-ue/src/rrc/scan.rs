@@ -14,7 +14,7 @@ use super::timers::Timer;
 use super::{Activity, Link, Rrc};
 use crate::fault::Fault;
 use crate::lower::sap::{LowerRequest, Measurement};
-use crate::nas::sap::AsIndication;
+use crate::nas::sap::{Area, AsIndication};
 
 /// How many windows of SIB2 may pass in vain.
 const SIB2_WINDOWS: u32 = 4;
@@ -29,7 +29,7 @@ const fn sib1_wait_ms(rat: Rat) -> u16 {
 
 enum Goal {
     /// With what has been found so far.
-    Plmns(Vec<Tai>),
+    Plmns(Vec<Area>),
     SuitableCell,
 }
 
@@ -192,7 +192,8 @@ impl Rrc {
             self.stored_carriers.clear();
         }
         if let Goal::Plmns(found) = &mut scan.goal {
-            found.extend(sib1.plmns.iter().map(|info| Tai { plmn: info.plmn, tac: sib1.tac }));
+            found
+                .extend(sib1.plmns.iter().map(|info| Area::Tracking(Tai { plmn: info.plmn, tac: sib1.tac })));
             scan.candidates.retain(|weaker| weaker.earfcn != id.earfcn);
             return self.advance_scan();
         }

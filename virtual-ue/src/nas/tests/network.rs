@@ -9,7 +9,7 @@ use cellbench_types::{AirTime, CnDomain, Direction, Eea, Eia, Guti, Key256, Pagi
 
 use crate::config::UeConfig;
 use crate::modem::Modem;
-use crate::nas::sap::{AsIndication, AsRequest, Establish, ReleaseCause};
+use crate::nas::sap::{Area, AsIndication, AsRequest, Establish, ReleaseCause, Restrictions};
 use crate::profile::Profile;
 
 pub(super) const HOME: Plmn = Plmn::new("001", "01");
@@ -114,16 +114,17 @@ impl Network {
             AsRequest::SearchPlmns => {
                 assert!(!self.connected);
                 self.serving = None;
-                self.indicate(AsIndication::AvailablePlmns(self.cells.clone()));
+                let areas = self.cells.iter().copied().map(Area::Tracking);
+                self.indicate(AsIndication::AvailablePlmns(areas.collect()));
             }
             AsRequest::SelectPlmn(plmn) => {
                 self.selected = Some(plmn);
                 self.select_cell();
             }
-            AsRequest::SetRestrictions { equivalent_plmns, forbidden_tais } => {
+            AsRequest::SetRestrictions(Restrictions { equivalent_plmns, forbidden_tais, .. }) => {
                 self.restrictions = (equivalent_plmns, forbidden_tais);
             }
-            AsRequest::SetPagingIdentities { .. } => {}
+            AsRequest::SetPagingIdentities { .. } | AsRequest::Umts(_) => {}
             AsRequest::Establish(establish) => self.establish(establish),
             AsRequest::Send(pdu) => {
                 assert!(self.connected);
@@ -159,7 +160,9 @@ impl Network {
         self.serving = self.cells.iter().copied().find(|tai| allowed(tai.plmn) && !forbidden.contains(tai));
         self.selected = self.serving.map(|tai| tai.plmn).or(self.selected);
         self.indicate(
-            self.serving.map_or(AsIndication::NoSuitableCell, |tai| AsIndication::Camped(tai, self.rat)),
+            self.serving.map_or(AsIndication::NoSuitableCell, |tai| {
+                AsIndication::Camped(Area::Tracking(tai), self.rat)
+            }),
         );
     }
 

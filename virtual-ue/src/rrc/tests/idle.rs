@@ -11,7 +11,11 @@ impl Bench {
 
     fn restrict(&mut self, equivalent_plmns: &[Plmn], forbidden_tais: &[Tai]) {
         let (equivalent_plmns, forbidden_tais) = (equivalent_plmns.to_vec(), forbidden_tais.to_vec());
-        self.ask(AsRequest::SetRestrictions { equivalent_plmns, forbidden_tais });
+        self.ask(AsRequest::SetRestrictions(Restrictions {
+            equivalent_plmns,
+            forbidden_tais,
+            ..Default::default()
+        }));
     }
 }
 
@@ -35,7 +39,7 @@ fn a_plmn_search_reports_the_strongest_cell_of_each_carrier() {
     let mut bench =
         Bench::new(vec![site(F1, 1, HOME, -90.0), site(F1, 2, HOME, -95.0), site(F2, 3, VISITED, -85.0)]);
     bench.ask(AsRequest::SearchPlmns);
-    let found = vec![Tai { plmn: VISITED, tac: 3 }, Tai { plmn: HOME, tac: 1 }];
+    let found = [Tai { plmn: VISITED, tac: 3 }, Tai { plmn: HOME, tac: 1 }].map(Area::Tracking).to_vec();
     assert_eq!(bench.told(), [format!("{:?}", AsIndication::AvailablePlmns(found))]);
     assert_eq!(bench.tuned, None);
 }

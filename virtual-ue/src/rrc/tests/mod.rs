@@ -12,7 +12,7 @@ use cellbench_types::{Bandwidth, Dbm, EstablishmentCause, Gummei, Pci, Plmn, Rnt
 
 use super::*;
 use crate::lower::sap::Measurement;
-use crate::nas::sap::Establish;
+use crate::nas::sap::{Area, Establish, Restrictions};
 
 const HOME: Plmn = Plmn::new("001", "01");
 const VISITED: Plmn = Plmn::new("002", "101");
@@ -44,7 +44,7 @@ fn site(earfcn: Earfcn, pci: u16, plmn: Plmn, rsrp: f32) -> Site {
 }
 
 fn camped(plmn: Plmn, tac: u16) -> String {
-    format!("{:?}", AsIndication::Camped(Tai { plmn, tac }, Rat::Lte))
+    format!("{:?}", AsIndication::Camped(Area::Tracking(Tai { plmn, tac }), Rat::Lte))
 }
 
 struct Bench {

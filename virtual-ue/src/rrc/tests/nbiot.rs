@@ -42,7 +42,7 @@ impl NbIotCells {
 }
 
 fn camped(tac: u16) -> String {
-    format!("{:?}", AsIndication::Camped(Tai { plmn: HOME, tac }, Rat::NbIot))
+    format!("{:?}", AsIndication::Camped(Area::Tracking(Tai { plmn: HOME, tac }), Rat::NbIot))
 }
 
 impl Bench {
