@@ -24,6 +24,12 @@ pub enum Action {
     SelectEpsOnly,
     /// CS/PS mode 2.
     SelectCombined,
+    /// In UTRA: PS and CS services at once (TS 23.060 §5.4.6).
+    SelectModeA,
+    /// In UTRA: PS services alone.
+    SelectModeC,
+    /// Its result may come late, or be an error.
+    ActivatePdpContext,
     SelectPlmn(Plmn),
     /// Ends a manual selection, if there is one.
     SelectAutomatically,
@@ -58,6 +64,9 @@ impl fmt::Display for Action {
             Self::Detach => "detach",
             Self::SelectEpsOnly => "select EPS-only attach",
             Self::SelectCombined => "select combined attach",
+            Self::SelectModeA => "select operation mode A",
+            Self::SelectModeC => "select operation mode C",
+            Self::ActivatePdpContext => "activate a PDP context",
             Self::SelectPlmn(plmn) => return write!(f, "select PLMN {plmn}"),
             Self::SelectAutomatically => "select the PLMN automatically",
             Self::DisableEps => "disable EPS",
