@@ -111,8 +111,12 @@ impl Test<'_, '_> {
         Stop(self.0.inside(message.name).wrong_field(field, expected, received))
     }
 
-    /// The UE must send nothing for this long.
+    /// The UE must send nothing for this long. Ignoring a message proves nothing unless it has arrived, so on a
+    /// connection the time starts once the UE has acknowledged all that was sent; if it does not, that is `INCONC`.
     pub fn silent_for(&mut self, span: Duration) -> Outcome {
+        if self.0.network().connected_cell().is_some() {
+            self.0.confirm_delivery().map_err(Stop)?;
+        }
         self.0.silent_for(span).map_err(Stop)
     }
 
