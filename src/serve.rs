@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 use std::time::Duration;
 
-use cellbench_config::{CellName, CellSpec, Frequency, Level};
-use cellbench_engine::{AttachMode, Case, Verdict};
+use cellbench_config::{CarrierPlan, CellName, CellSpec, Frequency, Level};
+use cellbench_engine::{Case, Verdict};
 
 use cellbench_types::Rat;
 
@@ -18,7 +18,7 @@ pub(crate) struct ServeArgs {
     pub(crate) bench: BenchArgs,
     #[command(flatten)]
     pub(crate) output: OutputArgs,
-    /// A cell and its level per 15 kHz at the device
+    /// A cell and its level at the device: per 15 kHz, or in UTRA of the CPICH
     #[arg(long = "cell", value_name = "NAME=DBM", value_parser = cell_level, default_value = "A=-85")]
     pub(crate) cells: Vec<(CellName, Level)>,
     /// Air time to run for [default: until Ctrl-C]
@@ -32,27 +32,17 @@ pub(crate) fn run(args: &ServeArgs) -> Result<ExitCode, Error> {
         if args.cells[..n].iter().any(|&(earlier, _)| earlier == name) {
             return Err(Error::usage(format!("cell {name} is given twice")));
         }
-        setup.check_level(level)?;
+        setup.check_level(name.rat(), level)?;
     }
-    // An NB-IoT carrier cannot lie inside an LTE one that is really on the air.
-    let has_lte = args.cells.iter().any(|(name, _)| name.rat() == Rat::Lte);
-    let spec = |name: CellName| match name.rat() {
-        Rat::NbIot if has_lte => CellSpec { frequency: Frequency::F4, ..CellSpec::new(name) },
-        _ => CellSpec::new(name),
-    };
-    let case = Case {
-        id: "serve",
-        title: "An ordinary network",
-        purposes: &[],
-        requires: &[],
-        attach: AttachMode::Any,
-        cells: args.cells.iter().map(|&(name, _)| spec(name)).collect::<Vec<_>>().leak(),
-        air_time: args.duration.unwrap_or_default(),
-        guard: args.duration.unwrap_or(Duration::MAX),
-        deviations: &[],
-        run: &|_| Ok(()),
-    };
-    case.carrier_plan(setup.network()).map_err(Error::Usage)?;
+
+    let cells: Vec<CellSpec> = place(args.cells.iter().map(|&(name, _)| name)).map_err(Error::Usage)?;
+    CarrierPlan::for_cells(setup.network(), &cells).map_err(Error::Usage)?;
+    let case = Case::unjudged(
+        "serve",
+        cells.leak(),
+        args.duration.unwrap_or_default(),
+        args.duration.unwrap_or(Duration::MAX),
+    );
 
     let campaign = Campaign::new(&args.output, "capture.pcapng", 1)?;
     let mut session = setup.open(&[&case], &campaign.folder)?;
@@ -76,6 +66,25 @@ pub(crate) fn run(args: &ServeArgs) -> Result<ExitCode, Error> {
         folder.display()
     ))?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// Technologies cannot share a carrier. Where they would, NB-IoT and UTRA give way, each as a whole carrier.
+fn place(names: impl Iterator<Item = CellName>) -> Result<Vec<CellSpec>, String> {
+    let mut cells: Vec<CellSpec> = names.map(CellSpec::new).collect();
+    for index in 0..cells.len() {
+        let (rat, frequency) = (cells[index].name.rat(), cells[index].frequency);
+        let is_taken = cells.iter().any(|cell| cell.frequency == frequency && cell.name.rat() != rat);
+        if rat == Rat::Lte || !is_taken {
+            continue;
+        }
+        let mut carriers = [Frequency::F4, Frequency::F3, Frequency::F2].into_iter();
+        let free = carriers.find(|&free| cells.iter().all(|cell| cell.frequency != free));
+        let free = free.ok_or_else(|| format!("no carrier is left for cell {}", cells[index].name))?;
+        for cell in cells.iter_mut().filter(|cell| (cell.name.rat(), cell.frequency) == (rat, frequency)) {
+            cell.frequency = free;
+        }
+    }
+    Ok(cells)
 }
 
 fn cell_level(text: &str) -> Result<(CellName, Level), String> {

@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use cellbench_config::{CarrierPlan, CellSpec, NetworkConfig, Pics};
 use cellbench_dut::{Action, Device};
-use cellbench_types::{Bandwidth, Rat};
+use cellbench_types::Rat;
 
 use crate::{Outcome, Test};
 
 #[derive(Clone, Copy)]
 pub struct Case {
-    /// Its clause in TS 36.523-1.
+    /// Its clause in its [specification](Self::spec).
     pub id: &'static str,
     pub title: &'static str,
     pub purposes: &'static [Purpose],
@@ -72,14 +72,44 @@ pub enum Requirement {
 }
 
 impl Case {
+    /// What stands in for a case where the bench is used without judging: the caller gives the body to `Rig::run`.
+    pub const fn unjudged(
+        id: &'static str,
+        cells: &'static [CellSpec],
+        air_time: Duration,
+        guard: Duration,
+    ) -> Self {
+        Self {
+            id,
+            title: id,
+            purposes: &[],
+            requires: &[],
+            attach: AttachMode::Any,
+            cells,
+            air_time,
+            guard,
+            deviations: &[],
+            run: &|_| Ok(()),
+        }
+    }
+
+    pub fn spec(&self) -> &'static str {
+        if self.uses_e_utra() { "TS 36.523-1" } else { "TS 34.123-1" }
+    }
+
+    /// An LTE case has its UTRA cells only for a device that is tested in both. An unjudged run has all that it names.
+    pub fn cells_for(&self, pics: &Pics) -> Vec<CellSpec> {
+        let has_utra = pics.tests_utra_branches() || !self.uses_e_utra() || self.purposes.is_empty();
+        self.cells.iter().filter(|cell| has_utra || cell.name.rat() != Rat::Umts).copied().collect()
+    }
+
     /// Where the case's carriers lie, or why the band cannot hold them.
-    pub fn carrier_plan(&self, network: &NetworkConfig) -> Result<CarrierPlan, String> {
-        // Without an LTE cell, the narrowest stream will do.
-        let bandwidth = if self.uses(Rat::Lte) { network.bandwidth } else { Bandwidth::N6 };
-        CarrierPlan::new(
-            &NetworkConfig { bandwidth, ..network.clone() },
-            &self.cells.iter().map(|cell| cell.frequency).collect::<Vec<_>>(),
-        )
+    pub fn carrier_plan(&self, network: &NetworkConfig, pics: &Pics) -> Result<CarrierPlan, String> {
+        CarrierPlan::for_cells(network, &self.cells_for(pics))
+    }
+
+    fn uses_e_utra(&self) -> bool {
+        self.uses(Rat::Lte) || self.uses(Rat::NbIot)
     }
 
     fn uses(&self, rat: Rat) -> bool {
@@ -93,6 +123,12 @@ impl Case {
             (!device.supports(action)).then(|| format!("the bench cannot make this device {action}"))
         };
         let attach = match self.attach {
+            _ if !self.uses_e_utra() => undeclared(pics.utra, "pc_UTRA").or_else(|| {
+                undeclared(
+                    pics.operation_mode_a || pics.operation_mode_c,
+                    "pc_SupportOpModeA, like pc_SupportOpModeC,",
+                )
+            }),
             AttachMode::EpsOnly => undeclared(pics.attach, "pc_Attach"),
             AttachMode::Combined => undeclared(pics.combined_attach, "pc_Combined_Attach"),
             AttachMode::Any => {

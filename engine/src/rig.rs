@@ -8,6 +8,7 @@ use cellbench_config::{CarrierPlan, Pics};
 use cellbench_dut::Device;
 use cellbench_network::Network;
 use cellbench_network::enb::Irregularities;
+use cellbench_types::Rat;
 
 use crate::stop::Cause;
 use crate::{Case, CaseResult, Outcome, Test, Verdict};
@@ -42,7 +43,7 @@ const LEAK: &str = "A UE that did not identify itself as the device under test c
 impl Rig {
     /// Why the device's PICS or this bench rules the case out, if either does.
     pub fn exclusion(&self, case: &Case) -> Option<String> {
-        case.exclusion(&self.pics, &*self.device).or_else(|| case.carrier_plan(self.network.config()).err())
+        case.exclusion(&self.pics, &*self.device).or_else(|| self.carrier_plan(case).err())
     }
 
     /// Runs a case that is not excluded. `run` is the case's own function, or a closure in its place.
@@ -52,17 +53,17 @@ impl Rig {
         run: &dyn Fn(&mut Test) -> Outcome,
         observe: &mut Observer,
     ) -> CaseResult {
-        let plan = match case.carrier_plan(self.network.config()) {
+        let plan = match self.carrier_plan(case) {
             Ok(plan) => plan,
             Err(reason) => return CaseResult::not_run(case, Verdict::NotApplicable, reason),
         };
         let (wall, strangers) = (Instant::now(), self.network.counters().strangers);
         let irregularities = self.network.air().irregularities();
-        let deviations = self.standing_deviations(case, &plan);
+        let (cells, deviations) = (case.cells_for(&self.pics), self.standing_deviations(case, &plan));
         let mut test = Test::new(self, case, deviations, observe);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             test.catch_up()?;
-            test.network().set_cells(case.cells, &plan)?;
+            test.network().set_cells(&cells, &plan)?;
             let outcome = run(&mut test);
             let outcome = test.confirm_radio(outcome);
             test.confirm_actions(outcome)
@@ -75,7 +76,7 @@ impl Rig {
         steps.conclude(verdict);
         let purpose = case.purposes.iter().find(|purpose| Some(purpose.number.0) == steps.current().purpose);
         let clause =
-            purpose.map_or_else(|| format!("TS 36.523-1 §{}", case.id), |purpose| purpose.clause.into());
+            purpose.map_or_else(|| format!("{} §{}", case.spec(), case.id), |purpose| purpose.clause.into());
         let reason = stop.as_ref().map(ToString::to_string);
         // Without a test purpose there is nothing to give a verdict on.
         if !case.purposes.is_empty() {
@@ -107,6 +108,10 @@ impl Rig {
         }
     }
 
+    fn carrier_plan(&self, case: &Case) -> Result<CarrierPlan, String> {
+        case.carrier_plan(self.network.config(), &self.pics)
+    }
+
     /// For what has happened since the counts were these.
     fn warnings(&mut self, strangers: u32, before: Irregularities) -> Vec<String> {
         let leak = (self.network.counters().strangers > strangers).then(|| LEAK.into());
@@ -133,12 +138,14 @@ impl Rig {
 
     fn standing_deviations(&self, case: &Case, plan: &CarrierPlan) -> Vec<String> {
         let has_several_frequencies =
-            case.cells.iter().any(|cell| cell.frequency != cellbench_config::Frequency::F1);
+            case.cells_for(&self.pics).iter().any(|cell| cell.frequency != cellbench_config::Frequency::F1);
         let carriers = match plan.is_packed() {
             true => Some(PACKED),
             false => has_several_frequencies.then_some(ONE_CARRIER),
         };
-        let fixed = [NO_IMS].into_iter().chain(carriers).chain(case.deviations.iter().copied());
+        let has_eps = case.cells.iter().any(|cell| cell.name.rat() != Rat::Umts);
+        let fixed =
+            has_eps.then_some(NO_IMS).into_iter().chain(carriers).chain(case.deviations.iter().copied());
         self.deviations.iter().cloned().chain(fixed.map(String::from)).collect()
     }
 }

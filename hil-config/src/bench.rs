@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use crate::{
-    CarrierPlan, DeviceConfig, DeviceKind, Frequency, InjectConfig, NetworkConfig, PicsOverrides, Pixit,
-    RadioConfig, RadioKind, UsimConfig,
+    CarrierPlan, DeviceConfig, DeviceKind, Frequency, InjectConfig, NetworkConfig, Pics, PicsOverrides,
+    Pixit, RadioConfig, RadioKind, UsimConfig,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
@@ -40,6 +40,9 @@ impl Bench {
             return Err(("inject", "works only with a \"simulated\" radio".into()));
         }
         self.inject.iter().try_for_each(InjectConfig::validate)?;
+        if self.device.lock.is_some() && self.pics.apply_to(Pics::default()).utra {
+            return Err(("device.lock", "keeps the device off UTRA cells; remove it, or pc_UTRA".into()));
+        }
         CarrierPlan::new(&self.network, &[Frequency::F1])
             .map(drop)
             .map_err(|why| ("network.bandwidth_mhz", why))

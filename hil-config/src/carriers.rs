@@ -1,7 +1,7 @@
 //! Places the test frequencies f1 to f4 in one sample stream.
 
 use cellbench_types::umts::Uarfcn;
-use cellbench_types::{Earfcn, Rat, SUBCARRIER_SPACING_HZ, StreamFormat};
+use cellbench_types::{Bandwidth, Earfcn, Rat, SUBCARRIER_SPACING_HZ, StreamFormat};
 
 use crate::{CellSpec, NetworkConfig};
 
@@ -29,7 +29,28 @@ pub struct CarrierPlan {
 }
 
 impl CarrierPlan {
-    /// The plan for cells on these frequencies, or why the band cannot hold them.
+    /// The plan for these cells, or why the band cannot hold them.
+    pub fn for_cells(network: &NetworkConfig, cells: &[CellSpec]) -> Result<Self, String> {
+        let bandwidth = Self::widest(network.bandwidth, cells);
+        let used: Vec<Frequency> = cells.iter().map(|cell| cell.frequency).collect();
+        let plan = Self::new(&NetworkConfig { bandwidth, ..network.clone() }, &used)?;
+        match cells.iter().all(|cell| plan.carrier(cell).is_some()) {
+            true => Ok(plan),
+            false => Err(format!("band {} has no UTRA channels", network.band.number())),
+        }
+    }
+
+    /// The LTE bandwidth whose channel holds any one of these cells.
+    pub fn widest(lte: Bandwidth, cells: &[CellSpec]) -> Bandwidth {
+        let of = |cell: &CellSpec| match cell.name.rat() {
+            Rat::Lte => lte,
+            Rat::NbIot => Bandwidth::N6,
+            Rat::Umts => Bandwidth::N25,
+        };
+        cells.iter().map(of).max().unwrap_or(Bandwidth::N6)
+    }
+
+    /// The plan for LTE cells on these frequencies, or why the band cannot hold them.
     pub fn new(network: &NetworkConfig, used: &[Frequency]) -> Result<Self, String> {
         let f4 = match (used.contains(&Frequency::F2), used.contains(&Frequency::F3)) {
             (false, _) => 1,
@@ -109,6 +130,7 @@ mod tests {
 
     use super::Frequency::*;
     use super::*;
+    use crate::CellName;
 
     #[test]
     fn three_carriers_share_one_stream() {
@@ -124,6 +146,18 @@ mod tests {
         {
             assert_eq!((plan.clone().unwrap().stream().fft_size, plan.unwrap().is_packed()), (512, false));
         }
+    }
+
+    #[test]
+    fn a_utra_carrier_gets_five_megahertz_on_its_own_raster() {
+        let narrow = NetworkConfig { bandwidth: Bandwidth::N6, ..NetworkConfig::default() };
+        let cells = [CellName::A, CellName::U5, CellName::U9].map(CellSpec::new);
+        let plan = CarrierPlan::for_cells(&narrow, &cells).unwrap();
+        assert_eq!(cells.map(|cell| plan.carrier(&cell).unwrap().0), [300, 352, 248]);
+        assert_eq!(plan.stream().samples_per_chip(), Some(4));
+
+        let network = NetworkConfig { band: Band::new(28).unwrap(), ..narrow };
+        assert_eq!(CarrierPlan::for_cells(&network, &cells).unwrap_err(), "band 28 has no UTRA channels");
     }
 
     #[test]

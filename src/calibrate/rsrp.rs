@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cellbench_config::{CellName, CellSpec, Level};
 use cellbench_dut::Action;
-use cellbench_engine::{AttachMode, Case, Outcome, Test};
+use cellbench_engine::{Case, Outcome, Test};
 use cellbench_types::Dbm;
 
 use super::player::Interruption;
@@ -20,18 +20,12 @@ const GUARD: Duration = Duration::from_secs(300);
 
 /// Returns the frequency in Hz, and the full scale there at the radio's connector.
 pub(super) fn measure(setup: &Setup, unit: &Unit) -> Result<(u64, Dbm), Error> {
-    let case = Case {
-        id: "calibrate",
-        title: "One cell, for the device to measure",
-        purposes: &[],
-        requires: &[],
-        attach: AttachMode::Any,
-        cells: const { &[CellSpec::new(CellName::A)] },
-        air_time: INTERVAL * READINGS as u32,
-        guard: GUARD,
-        deviations: &[],
-        run: &|_| Ok(()),
-    };
+    let case = Case::unjudged(
+        "calibrate",
+        const { &[CellSpec::new(CellName::A)] },
+        INTERVAL * READINGS as u32,
+        GUARD,
+    );
     let (interruption, readings) = (Interruption::watch()?, RefCell::new(Vec::new()));
     let mut session = setup.open(&[&case], tempfile::tempdir()?.path())?;
     let result = session.rig.run(&case, &|t| collect(t, &mut readings.borrow_mut()), &mut |_| {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cellbench_config::{Bench, CellName, CellSpec, RadioAccess};
 use cellbench_dut::Findings;
-use cellbench_engine::{AttachMode, Case, CaseResult, Test, Verdict};
+use cellbench_engine::{Case, CaseResult, Test, Verdict};
 use cellbench_network::{Entry, Network, UplinkQuality};
 use cellbench_radio::realtime::Load;
 use cellbench_types::Rat;
@@ -120,17 +120,13 @@ impl Trial {
         folder: &str,
     ) -> Result<Self, Error> {
         let search_time = Duration::from_secs(wait_s.into());
-        let on = |cell: &'static CellSpec| Case {
-            id: "doctor",
-            title: "A trial attach",
-            purposes: &[],
-            requires: &[],
-            attach: AttachMode::Any,
-            cells: std::slice::from_ref(cell),
-            air_time: Duration::from_secs(10),
-            guard: search_time + TIME_BESIDE_SEARCH,
-            deviations: &[],
-            run: &|_| Ok(()),
+        let on = |cell: &'static CellSpec| {
+            Case::unjudged(
+                "doctor",
+                std::slice::from_ref(cell),
+                Duration::from_secs(10),
+                search_time + TIME_BESIDE_SEARCH,
+            )
         };
         if bench.device.lock != Some(RadioAccess::NbIot) {
             let trial = Self::run_case(campaign, setup, &on(&CELLS[0]), search_time, folder)?;

@@ -1,7 +1,6 @@
 //! Real radios with a modem at their far end.
 
-use cellbench_config::{Bench, Pics};
-use cellbench_engine::Case;
+use cellbench_config::{Bench, CellSpec};
 use cellbench_network::Air;
 
 use super::sdr::{Tuned, is_emulated};
@@ -25,12 +24,12 @@ impl Hardware {
     }
 
     /// Transmission starts last, when nothing else can be refused any more.
-    pub(super) fn parts(&self, bench: &Bench, cases: &[&Case]) -> Result<(Parts, Layout), Error> {
-        let Tuned { streams, layout, deviations } = self.sdr.tune(cases)?;
+    pub(super) fn parts(&self, bench: &Bench, cell_sets: &[Vec<CellSpec>]) -> Result<(Parts, Layout), Error> {
+        let Tuned { streams, layout, deviations } = self.sdr.tune(cell_sets)?;
         let device = self.modem.open()?;
         let air =
             Air::real_time(streams, self.sdr.threads()).map_err(|error| Error::Bench(error.to_string()))?;
         let algorithm = algorithm_of(&bench.usim);
-        Ok((Parts { air, device, pics: Pics::default(), algorithm, deviations, scratch: None }, layout))
+        Ok((Parts { air, device, algorithm, deviations, scratch: None }, layout))
     }
 }

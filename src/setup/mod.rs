@@ -15,11 +15,13 @@ mod srsue;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
-use cellbench_config::{Bench, DeviceKind, Level, NetworkConfig, OperatorKey, Pics, UsimConfig};
+use cellbench_config::{
+    Bench, CarrierPlan, CellSpec, DeviceKind, Level, NetworkConfig, OperatorKey, Pics, UsimConfig,
+};
 use cellbench_dut::Device;
 use cellbench_engine::{Case, Rig};
 use cellbench_network::{Air, Mme, Network, Subscriber};
-use cellbench_types::{StreamFormat, UsimAlgorithm};
+use cellbench_types::{Rat, StreamFormat, UsimAlgorithm};
 use tempfile::TempDir;
 
 pub(crate) use self::args::BenchArgs;
@@ -50,7 +52,6 @@ enum Kind {
 struct Parts {
     air: Air,
     device: Box<dyn Device>,
-    pics: Pics,
     algorithm: UsimAlgorithm,
     deviations: Vec<String>,
     scratch: Option<TempDir>,
@@ -66,10 +67,11 @@ struct Layout {
 }
 
 impl Layout {
-    /// One stream of any width, which is as narrow as the cases allow.
-    fn unlimited(network: &NetworkConfig, cases: &[&Case]) -> Self {
+    /// One stream of any width, which is as narrow as the cells of each case allow.
+    fn unlimited(network: &NetworkConfig, cell_sets: &[Vec<CellSpec>]) -> Self {
         let narrowest = StreamFormat { centre: network.centre(), fft_size: network.bandwidth.fft_size() };
-        let streams = cases.iter().filter_map(|case| Some(case.carrier_plan(network).ok()?.stream()));
+        let streams =
+            cell_sets.iter().filter_map(|cells| Some(CarrierPlan::for_cells(network, cells).ok()?.stream()));
         let stream = streams.max_by_key(|stream| stream.fft_size).unwrap_or(narrowest);
         Self { stream, network: network.clone(), facts: Vec::new() }
     }
@@ -110,6 +112,15 @@ impl Setup {
         &self.bench.network
     }
 
+    /// What the bench file declares, over what the virtual UE's profile does.
+    fn pics(&self) -> Pics {
+        let own = match &self.device {
+            Kind::Simulated(simulated) => simulated.pics(),
+            Kind::Srsue(_) | Kind::Hardware(_) => Pics::default(),
+        };
+        self.bench.pixit.apply_to(self.bench.pics.apply_to(own))
+    }
+
     /// Differs between benches, and between `options`. Keys have no part in it, as their `Debug` shows nothing.
     pub(crate) fn fingerprint(&self, options: impl Hash) -> String {
         let mut hasher = DefaultHasher::new();
@@ -134,12 +145,12 @@ impl Setup {
     }
 
     /// Refuses a level that a cell cannot have on this bench.
-    pub(crate) fn check_level(&self, level: Level) -> Result<(), Error> {
+    pub(crate) fn check_level(&self, rat: Rat, level: Level) -> Result<(), Error> {
         // At this level one subcarrier alone would take the whole range of the stream.
         let highest = match &self.device {
             Kind::Simulated(simulated) => simulated.scale().downlink_full_scale,
             Kind::Srsue(_) => srsue::scale(self.network().bandwidth.fft_size()).downlink_full_scale,
-            Kind::Hardware(hardware) => return hardware.sdr.check_level(level),
+            Kind::Hardware(hardware) => return hardware.sdr.check_level(rat, level),
         };
         match level.0.filter(|&level| level > highest) {
             Some(level) => {
@@ -160,11 +171,14 @@ impl Setup {
     }
 
     pub(crate) fn open_with_seed(&self, cases: &[&Case], folder: &Path, seed: u64) -> Result<Session, Error> {
-        let unlimited = Layout::unlimited(self.network(), cases);
+        let cell_sets: Vec<_> = cases.iter().map(|case| case.cells_for(&self.pics())).collect();
+        let unlimited = Layout::unlimited(self.network(), &cell_sets);
         let (parts, layout) = match &self.device {
-            Kind::Simulated(simulated) => (simulated.parts(unlimited.stream, cases, seed), unlimited),
+            Kind::Simulated(simulated) => {
+                (simulated.parts(unlimited.stream, &cell_sets.concat(), seed), unlimited)
+            }
             Kind::Srsue(srsue) => (srsue.parts(&self.bench, unlimited.stream, folder)?, unlimited),
-            Kind::Hardware(hardware) => hardware.parts(&self.bench, cases)?,
+            Kind::Hardware(hardware) => hardware.parts(&self.bench, &cell_sets)?,
         };
         self.session(parts, layout, seed)
     }
@@ -191,7 +205,7 @@ impl Setup {
         let rig = Rig {
             network: Network::new(parts.air, network, mme),
             device: parts.device,
-            pics: self.bench.pixit.apply_to(self.bench.pics.apply_to(parts.pics)),
+            pics: self.pics(),
             deviations: parts.deviations,
         };
         let (facts, usim) = ([facts::of(&self.bench, &parts.algorithm), facts].concat(), parts.algorithm);

@@ -3,9 +3,11 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use cellbench_config::{Bench, InjectConfig, NbIotConfig, Pics, RadioConfig, RatCombination, UplinkTones};
+use cellbench_config::{
+    Bench, CellSpec, InjectConfig, NbIotConfig, Pics, RadioConfig, RatCombination, UplinkTones,
+};
 use cellbench_dut::{AtDevice, BadLine, Module};
-use cellbench_engine::Case;
+
 use cellbench_network::enb::Scale;
 use cellbench_network::{Air, RadioStream};
 use cellbench_phy::lte::uplink::P_CMAX;
@@ -68,6 +70,28 @@ impl Simulated {
         format!("the virtual UE, profile {}{fault}, in the simulated box", self.ue.profile.name)
     }
 
+    pub(super) fn pics(&self) -> Pics {
+        let profile = self.ue.profile;
+        Pics {
+            release: profile.release,
+            attach: profile.supports_eps_only_attach,
+            combined_attach: profile.supports_combined_attach,
+            switch_on_off: profile.has_off_switch,
+            usim_removal: profile.has_removable_usim,
+            eps_disable: profile.can_disable_eps,
+            test_loop_mode_b: true,
+            lte: profile.supports_lte,
+            nb_iot: profile.supports_nb_iot,
+            utra: profile.supports_umts,
+            operation_mode_a: profile.supports_umts && profile.supports_combined_attach,
+            operation_mode_c: profile.supports_umts && profile.supports_eps_only_attach,
+            rat_combination: match profile.declares_eutra_utra {
+                true => RatCombination::EutraUtra,
+                false => RatCombination::EutraOnly,
+            },
+        }
+    }
+
     pub(super) fn scale(&self) -> Scale {
         Scale {
             downlink_full_scale: self.channel.downlink_full_scale(),
@@ -75,10 +99,12 @@ impl Simulated {
         }
     }
 
-    pub(super) fn parts(&self, stream: StreamFormat, cases: &[&Case], seed: u64) -> Parts {
-        let mut cells = cases.iter().flat_map(|case| case.cells);
-        let channel =
-            if cells.any(|cell| cell.name.rat() == Rat::Lte) { self.channel } else { self.nb_iot_channel };
+    pub(super) fn parts(&self, stream: StreamFormat, cells: &[CellSpec], seed: u64) -> Parts {
+        let channel = if cells.iter().any(|cell| cell.name.rat() != Rat::NbIot) {
+            self.channel
+        } else {
+            self.nb_iot_channel
+        };
         let ue = Rc::new(RefCell::new(VirtualUe::new(self.ue, stream, seed)));
         let faults = self.inject.clone().unwrap_or_default();
         let radio = SimulatedBox::new(stream, channel, ue.clone(), seed);
@@ -95,28 +121,9 @@ impl Simulated {
     }
 
     fn parts_of(&self, air: Air, ue: impl Module + 'static) -> Parts {
-        let profile = self.ue.profile;
         Parts {
             air,
             device: Box::new(AtDevice::new(ue, self.ue.imsi)),
-            pics: Pics {
-                release: profile.release,
-                attach: profile.supports_eps_only_attach,
-                combined_attach: profile.supports_combined_attach,
-                switch_on_off: profile.has_off_switch,
-                usim_removal: profile.has_removable_usim,
-                eps_disable: profile.can_disable_eps,
-                test_loop_mode_b: true,
-                lte: profile.supports_lte,
-                nb_iot: profile.supports_nb_iot,
-                utra: profile.supports_umts,
-                operation_mode_a: profile.supports_umts && profile.supports_combined_attach,
-                operation_mode_c: profile.supports_umts && profile.supports_eps_only_attach,
-                rat_combination: match profile.declares_eutra_utra {
-                    true => RatCombination::EutraUtra,
-                    false => RatCombination::EutraOnly,
-                },
-            },
             algorithm: self.ue.algorithm,
             deviations: self.inject.iter().map(|_| inject::DEVIATION.into()).collect(),
             scratch: None,

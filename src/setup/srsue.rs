@@ -6,7 +6,7 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use cellbench_config::{Bench, Pics};
+use cellbench_config::Bench;
 use cellbench_dut::ProcessDevice;
 use cellbench_network::Air;
 use cellbench_network::enb::Scale;
@@ -72,7 +72,7 @@ impl Srsue {
         Ok(Parts {
             air: Air::new(Box::new(radio), stream, scale(stream.fft_size)),
             device: Box::new(ProcessDevice::new(command)),
-            pics: Pics::default(),
+
             algorithm: algorithm_of(&bench.usim),
             deviations: vec!["The uplink is not calibrated, so its power is not controlled.".into()],
             scratch: Some(scratch),

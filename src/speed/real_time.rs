@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use cellbench_config::{Bench, CellName, CellSpec, Level};
-use cellbench_engine::{AttachMode, Case, Outcome, RadioCounts, Test, Verdict};
+use cellbench_config::{Bench, CarrierPlan, CellName, CellSpec, Level};
+use cellbench_engine::{Case, Outcome, RadioCounts, Test, Verdict};
 use cellbench_network::{DEFAULT_BEARER, loop_packet};
 use cellbench_radio::realtime::Load;
 use cellbench_types::{Bandwidth, StreamFormat};
@@ -53,20 +53,9 @@ pub(crate) fn run(seconds: u32, cells: u8, json: bool) -> Result<ExitCode, Error
 }
 
 fn measure(span: Duration, cells: &'static [CellSpec]) -> Result<Figures, Error> {
-    let case = Case {
-        id: "speed",
-        title: "A connected UE",
-        purposes: &[],
-        requires: &[],
-        attach: AttachMode::Any,
-        cells,
-        air_time: span,
-        guard: span + TIME_TO_CONNECT,
-        deviations: &[],
-        run: &|_| Ok(()),
-    };
+    let case = Case::unjudged("speed", cells, span, span + TIME_TO_CONNECT);
     let setup = Setup::of(Bench::default(), &BenchArgs::default())?;
-    let mut stream = case.carrier_plan(setup.network()).map_err(Error::Usage)?.stream();
+    let mut stream = CarrierPlan::for_cells(setup.network(), cells).map_err(Error::Usage)?.stream();
     if cells.len() > 2 {
         stream.fft_size = Bandwidth::N100.fft_size();
     }

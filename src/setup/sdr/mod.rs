@@ -4,14 +4,15 @@ mod account;
 mod unit;
 
 use cellbench_config::{
-    Bench, Calibration, DownlinkBudget, Level, NetworkConfig, Placement, RadioConfig, SdrConfig, UplinkBudget,
+    Bench, Calibration, CarrierPlan, CellSpec, DownlinkBudget, Level, NetworkConfig, Placement, RadioConfig,
+    SdrConfig, UplinkBudget,
 };
-use cellbench_engine::Case;
+
 use cellbench_network::RadioStream;
 use cellbench_network::enb::Scale;
 use cellbench_radio::realtime::Threads;
 use cellbench_soapy::{SoapyError, Tuning};
-use cellbench_types::{Dbm, Earfcn};
+use cellbench_types::{Dbm, Earfcn, Rat};
 
 use self::account::Account;
 pub(crate) use self::unit::Unit;
@@ -101,7 +102,9 @@ impl Sdr {
 
     /// Tunes each radio to f1 in turn, with its transmit gain at the lowest.
     fn probe(&self) -> Result<Account, Error> {
-        [Level::SERVING, Level::NON_SUITABLE].into_iter().try_for_each(|level| self.check_level(level))?;
+        [Level::SERVING, Level::NON_SUITABLE]
+            .into_iter()
+            .try_for_each(|level| self.check_level(Rat::Lte, level))?;
         let mut account = Account::new(&self.network);
         for (index, unit) in self.units.iter().enumerate() {
             let radio = std::slice::from_ref(&unit.config);
@@ -120,7 +123,10 @@ impl Sdr {
     }
 
     /// On every radio, with room for the levels of the cases as well.
-    pub(super) fn check_level(&self, Level(level): Level) -> Result<(), Error> {
+    pub(super) fn check_level(&self, rat: Rat, Level(level): Level) -> Result<(), Error> {
+        // A UTRA cell peaks as high as an LTE cell whose subcarriers add up to its CPICH.
+        let subcarriers_db = 10.0 * (self.network.bandwidth.subcarriers() as f32).log10();
+        let level = level.map(|level| if rat == Rat::Umts { level + -subcarriers_db } else { level });
         let levels =
             [level, Level::SERVING.0, Level::NON_SUITABLE.0].into_iter().flatten().map(|level| level.0);
         let (lowest, highest) = (levels.clone().fold(f32::MAX, f32::min), levels.fold(f32::MIN, f32::max));
@@ -151,13 +157,17 @@ impl Sdr {
     }
 
     /// For f1 and the carriers of as many of these cases as there is room for. The other cases do not apply.
-    fn place(&self, cases: &[&Case]) -> Vec<Placement> {
+    fn place(&self, cell_sets: &[Vec<CellSpec>]) -> Vec<Placement> {
+        let bandwidth =
+            CarrierPlan::widest(self.network.bandwidth, &cell_sets.concat()).max(self.network.bandwidth);
         let radios: Vec<SdrConfig> = self.units.iter().map(|unit| unit.config.clone()).collect();
-        let share_out = |carriers: &[Earfcn]| Placement::share_out(carriers, self.network.bandwidth, &radios);
+        let share_out = |carriers: &[Earfcn]| Placement::share_out(carriers, bandwidth, &radios);
         let mut held = vec![self.network.centre()];
-        for case in cases {
-            let (Ok(plan), mut wanted) = (case.carrier_plan(&self.network), held.clone()) else { continue };
-            for carrier in case.cells.iter().filter_map(|cell| plan.earfcn(cell.frequency)) {
+        for cells in cell_sets {
+            let (Ok(plan), mut wanted) = (CarrierPlan::for_cells(&self.network, cells), held.clone()) else {
+                continue;
+            };
+            for carrier in cells.iter().filter_map(|cell| plan.earfcn(cell.frequency)) {
                 if !wanted.contains(&carrier) {
                     wanted.push(carrier);
                 }
@@ -169,9 +179,12 @@ impl Sdr {
         share_out(&held).unwrap_or_default()
     }
 
-    pub(super) fn tune(&self, cases: &[&Case]) -> Result<Tuned, Error> {
+    pub(super) fn tune(&self, cell_sets: &[Vec<CellSpec>]) -> Result<Tuned, Error> {
+        if cell_sets.iter().flatten().any(|cell| cell.name.rat() == Rat::Umts) {
+            self.check_level(Rat::Umts, Level::UTRA_SERVING)?;
+        }
         let (mut streams, mut account) = (Vec::new(), Account::new(&self.network));
-        for (index, (unit, placement)) in self.units.iter().zip(self.place(cases)).enumerate() {
+        for (index, (unit, placement)) in self.units.iter().zip(self.place(cell_sets)).enumerate() {
             let tuning = self.tuning(index, &placement)?;
             let opened = unit.open(&tuning)?;
             account.add(unit, &placement, &tuning, &opened);
