@@ -62,8 +62,8 @@ pub(crate) enum LowerRequest {
 pub(crate) struct Ciphering {
     pub(crate) algorithm: Uea,
     pub(crate) ck: Key128,
-    /// What the hyper frame numbers start from.
-    pub(crate) start: u32,
+    /// What the hyper frame numbers start from; `None` if the key is the one in use, and they count on.
+    pub(crate) start: Option<u32>,
     /// Each SRB, with the RLC sequence number from which the configuration holds.
     pub(crate) downlink_activation: Vec<(u8, u16)>,
 }
@@ -97,6 +97,8 @@ pub(crate) enum LowerIndication {
     },
     /// Each SRB, with the RLC sequence number from which the uplink has the new configuration.
     CipheringPrepared(Vec<(u8, u16)>),
+    /// The START value that follows from the COUNT-Cs (TS 25.331 §8.5.9), whenever it has changed.
+    NextStart(u32),
     /// The network has acknowledged all that was sent in acknowledged mode.
     Delivered,
 }
