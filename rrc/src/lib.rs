@@ -5,6 +5,7 @@ mod codec;
 mod error;
 pub mod lte;
 pub mod nbiot;
+pub mod umts;
 
 pub use codec::describe;
 pub use error::Error;

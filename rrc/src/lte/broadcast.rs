@@ -3,16 +3,19 @@
 use std::ops::RangeInclusive;
 
 use cellbench_types::lte::{CommonConfig, SiSchedule, UeTimers};
+use cellbench_types::umts::Uarfcn;
 use cellbench_types::{Bandwidth, CnDomain, Earfcn, PagingIdentity, Pci, Plmn};
 
+use crate::umts;
+
 /// Q-RxLevMin of TS 36.508 §4.4.3, in SIB1, SIB3 and SIB5.
-const DEFAULT_Q_RX_LEV_MIN_DBM: i16 = -106;
-const DEFAULT_RESELECTION_PRIORITY: u8 = 4;
+pub(crate) const DEFAULT_Q_RX_LEV_MIN_DBM: i16 = -106;
+pub(crate) const DEFAULT_RESELECTION_PRIORITY: u8 = 4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum BcchDlSch {
     Sib1(Sib1),
-    /// Other blocks are left out, and so is whatever follows one of SIB6 to SIB11.
+    /// Other blocks are left out, and so is whatever follows one of SIB7 to SIB11.
     SystemInformation(Vec<Sib>),
 }
 
@@ -101,6 +104,7 @@ pub enum Sib {
     Sib3(Sib3),
     Sib4(Sib4),
     Sib5(Sib5),
+    Sib6(Sib6),
 }
 
 /// No access barring, no MBSFN, and the uplink at the band's default duplex distance.
@@ -188,6 +192,41 @@ impl InterFreqCarrier {
             q_offset_freq_db: 0,
             cells: NeighbourCells::default(),
         }
+    }
+}
+
+/// The UTRA FDD carriers to reselect to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sib6 {
+    pub carriers: Vec<UtraCarrier>,
+    pub t_reselection_s: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UtraCarrier {
+    pub uarfcn: Uarfcn,
+    pub priority: Option<u8>,
+    pub thresh_x_high_db: u8,
+    pub thresh_x_low_db: u8,
+    /// Odd.
+    pub q_rx_lev_min_dbm: i16,
+    pub p_max_dbm: i8,
+    pub q_qual_min_db: i8,
+}
+
+impl Sib6 {
+    /// The defaults of TS 36.508 §4.4.3.3.
+    pub fn new(uarfcns: &[Uarfcn]) -> Self {
+        let carrier = |&uarfcn| UtraCarrier {
+            uarfcn,
+            priority: Some(umts::DEFAULT_RESELECTION_PRIORITY),
+            thresh_x_high_db: 4,
+            thresh_x_low_db: 2,
+            q_rx_lev_min_dbm: umts::DEFAULT_Q_RX_LEV_MIN_DBM,
+            p_max_dbm: umts::DEFAULT_MAX_UL_POWER_DBM,
+            q_qual_min_db: umts::DEFAULT_Q_QUAL_MIN_DB,
+        };
+        Self { carriers: uarfcns.iter().map(carrier).collect(), t_reselection_s: 0 }
     }
 }
 

@@ -150,7 +150,7 @@ pub struct NeighbourResult {
     pub rsrq: Option<u8>,
 }
 
-/// `UE-EUTRA-Capability` of a full-duplex UE with no optional feature and no other technology.
+/// `UE-EUTRA-Capability` of a full-duplex UE with no optional feature.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct EutraCapability {
     /// 8 to 18.
@@ -158,6 +158,8 @@ pub struct EutraCapability {
     /// 1 to 5.
     pub category: u8,
     pub bands: Vec<u8>,
+    /// Its UTRA FDD bands, if any.
+    pub utra_bands: Vec<u8>,
     /// The indicators of TS 36.331 annex B.1; number 1 is the most significant bit.
     pub feature_groups: u32,
 }

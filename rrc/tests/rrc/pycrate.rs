@@ -110,14 +110,21 @@ fn is_value(field: &Value, value: &Value) -> bool {
 }
 
 fn capability(release: u8) -> Check {
-    let capability =
-        EutraCapability { release, category: 3, bands: vec![7, 20], feature_groups: 0x1234_5678 };
+    let capability = EutraCapability {
+        release,
+        category: 3,
+        bands: vec![7, 20],
+        utra_bands: vec![1, 20],
+        feature_groups: 0x1234_5678,
+    };
     let bytes = capability.to_uper().unwrap();
     let request = format!("decode UE-EUTRA-Capability {}", hex::encode(&bytes));
     let check = move |Answer { bytes: again, value }| {
         assert_eq!(again, bytes);
         assert_eq!(value["accessStratumRelease"], format!("rel{release}"));
         assert_eq!(value["ue-Category"], 3);
+        let utra = &value["interRAT-Parameters"]["utraFDD"]["supportedBandListUTRA-FDD"];
+        assert_eq!(*utra, json!(["bandI", "bandXX-8a0"]));
         assert_eq!(value["featureGroupIndicators"], 0x1234_5678);
         assert_eq!(
             value["rf-Parameters"]["supportedBandListEUTRA"][1],

@@ -57,7 +57,7 @@ impl Broadcast {
         match message {
             lte::BcchDlSch::Sib1(sib1) => Self::Sib1(Sib1::of_lte(sib1)),
             lte::BcchDlSch::SystemInformation(sibs) => {
-                Self::SystemInformation(sibs.into_iter().map(Sib::of_lte).collect())
+                Self::SystemInformation(sibs.into_iter().filter_map(Sib::of_lte).collect())
             }
         }
     }
@@ -121,13 +121,14 @@ impl Sib1 {
 }
 
 impl Sib {
-    fn of_lte(sib: lte::Sib) -> Self {
-        match sib {
+    fn of_lte(sib: lte::Sib) -> Option<Self> {
+        Some(match sib {
             lte::Sib::Sib2(sib) => Self::Access(Box::new(Sib2::Lte(sib))),
             lte::Sib::Sib3(sib) => Self::Reselection(sib),
             lte::Sib::Sib4(sib) => Self::Neighbours(sib),
             lte::Sib::Sib5(sib) => Self::Carriers(sib),
-        }
+            lte::Sib::Sib6(_) => return None,
+        })
     }
 
     fn of_nb_iot(sib: nbiot::Sib) -> Self {

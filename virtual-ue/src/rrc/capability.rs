@@ -35,6 +35,7 @@ fn eutra(profile: &Profile, band: u8) -> Vec<u8> {
         release: profile.release.clamp(8, 18),
         category: CATEGORY,
         bands: vec![band],
+        utra_bands: Vec::new(),
         feature_groups: FEATURE_GROUPS,
     };
     let mut bytes = or_log(capability.to_uper()).unwrap_or_default();

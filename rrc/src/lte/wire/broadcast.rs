@@ -5,7 +5,7 @@ use cellbench_types::{CnDomain, Imsi, PagingIdentity};
 
 use super::common::CommonSib;
 use super::elements::*;
-use super::reselection::{Sib3, Sib4, Sib5};
+use super::reselection::{Sib3, Sib4, Sib5, Sib6};
 use super::{half, message_name};
 use crate::asn1::*;
 use crate::{Error, lte as plain};
@@ -58,7 +58,7 @@ choice! {
         Type3 "sib3": Sib3,
         Type4 "sib4": Sib4,
         Type5 "sib5": Sib5,
-        Type6 "sib6": Skipped,
+        Type6 "sib6": Sib6,
         Type7 "sib7": Skipped,
         Type8 "sib8": Skipped,
         Type9 "sib9": Skipped,
@@ -289,6 +289,7 @@ impl Sib {
             plain::Sib::Sib3(sib) => Sib3::new(sib).map(Self::Type3),
             plain::Sib::Sib4(sib) => Sib4::new(sib).map(Self::Type4),
             plain::Sib::Sib5(sib) => Sib5::new(sib).map(Self::Type5),
+            plain::Sib::Sib6(sib) => Sib6::new(sib).map(Self::Type6),
         }
     }
 
@@ -298,6 +299,7 @@ impl Sib {
             Self::Type3(sib) => Some(sib.read().map(plain::Sib::Sib3)),
             Self::Type4(sib) => Some(sib.read().map(plain::Sib::Sib4)),
             Self::Type5(sib) => Some(sib.read().map(plain::Sib::Sib5)),
+            Self::Type6(sib) => Some(Ok(plain::Sib::Sib6(sib.read()))),
             _ => None,
         }
     }

@@ -29,6 +29,12 @@ pub(crate) fn half<T: Into<i16> + TryFrom<i16>>(db: T) -> Result<T> {
     steps.ok_or_else(|| Error::Unencodable(format!("{db} dB is not a multiple of 2 dB")))
 }
 
+/// For UTRA's levels, which are twice the field plus one.
+pub(crate) fn half_of_odd(dbm: i16) -> Result<i16> {
+    let steps = (dbm % 2 != 0).then(|| dbm.div_euclid(2));
+    steps.ok_or_else(|| Error::Unencodable(format!("{dbm} dBm is not odd")))
+}
+
 fn not_modelled(name: &str) -> Error {
     Error::Unencodable(format!("the contents of {name} are not modelled"))
 }

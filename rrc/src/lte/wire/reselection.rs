@@ -1,11 +1,12 @@
-//! SIB3, SIB4 and SIB5 (TS 36.331 §6.3.1).
+//! SIB3 to SIB6 (TS 36.331 §6.3.1).
 
 use std::ops::RangeInclusive;
 
+use cellbench_types::umts::Uarfcn;
 use cellbench_types::{Bandwidth, Earfcn, Pci};
 
 use super::elements::{Arfcn, PMax, PhysCellId, QRxLevMin};
-use super::half;
+use super::{half, half_of_odd};
 use crate::asn1::*;
 use crate::lte as plain;
 
@@ -110,6 +111,32 @@ sequence! {
     InterFreqNeighbour {
         pci "physCellId": PhysCellId,
         offset "q-OffsetCell": QOffset,
+    }
+    #[non_exhaustive]
+    Sib6 {
+        fdd "carrierFreqListUTRA-FDD"?: List<UtraFddCarrier, 1, 16>,
+        tdd "carrierFreqListUTRA-TDD"?: List<UtraTddCarrier, 1, 16>,
+        t_reselection "t-ReselectionUTRA": TReselection,
+        scaling "t-ReselectionUTRA-SF"?: TimeScaling,
+    }
+    #[non_exhaustive]
+    UtraFddCarrier {
+        uarfcn "carrierFreq": U16<0, 16383>,
+        priority "cellReselectionPriority"?: Priority,
+        high "threshX-High": Threshold,
+        low "threshX-Low": Threshold,
+        q_rx_lev_min "q-RxLevMin": Int<i16, -60, -13>,
+        p_max "p-MaxUTRA": I8<-50, 33>,
+        q_qual_min "q-QualMin": I8<-24, 0>,
+    }
+    #[non_exhaustive]
+    UtraTddCarrier {
+        uarfcn "carrierFreq": U16<0, 16383>,
+        priority "cellReselectionPriority"?: Priority,
+        high "threshX-High": Threshold,
+        low "threshX-Low": Threshold,
+        q_rx_lev_min "q-RxLevMin": I8<-60, -13>,
+        p_max "p-MaxUTRA": I8<-50, 33>,
     }
 }
 
@@ -243,5 +270,36 @@ impl Carrier {
             q_offset_freq_db: self.offset.map_or(Ok(0), Enumerated::number)?,
             cells: read_cells(items(&self.offsets).map(|cell| (cell.pci, cell.offset)), &self.excluded)?,
         })
+    }
+}
+
+impl Sib6 {
+    pub(super) fn new(sib: &plain::Sib6) -> Result<Self> {
+        let carrier = |carrier: &plain::UtraCarrier| {
+            Ok(UtraFddCarrier {
+                uarfcn: Int(carrier.uarfcn.0),
+                priority: carrier.priority.map(Int),
+                high: threshold(carrier.thresh_x_high_db)?,
+                low: threshold(carrier.thresh_x_low_db)?,
+                q_rx_lev_min: Int(half_of_odd(carrier.q_rx_lev_min_dbm)?),
+                p_max: Int(carrier.p_max_dbm),
+                q_qual_min: Int(carrier.q_qual_min_db),
+            })
+        };
+        let fdd = sib.carriers.iter().map(carrier).collect::<Result<_>>().map(List::unless_empty)?;
+        Ok(Self { fdd, tdd: None, t_reselection: Int(sib.t_reselection_s), scaling: None })
+    }
+
+    pub(super) fn read(&self) -> plain::Sib6 {
+        let carriers = items(&self.fdd).map(|carrier| plain::UtraCarrier {
+            uarfcn: Uarfcn(carrier.uarfcn.0),
+            priority: carrier.priority.map(|priority| priority.0),
+            thresh_x_high_db: 2 * carrier.high.0,
+            thresh_x_low_db: 2 * carrier.low.0,
+            q_rx_lev_min_dbm: 2 * carrier.q_rx_lev_min.0 + 1,
+            p_max_dbm: carrier.p_max.0,
+            q_qual_min_db: carrier.q_qual_min.0,
+        });
+        plain::Sib6 { carriers: carriers.collect(), t_reselection_s: self.t_reselection.0 }
     }
 }
