@@ -5,6 +5,8 @@ use super::bits;
 pub static CRC24A: Crc = Crc::new(24, 0x86_4cfb);
 pub static CRC24B: Crc = Crc::new(24, 0x80_0063);
 pub static CRC16: Crc = Crc::new(16, 0x1021);
+/// TS 25.212 §4.2.1.1 has this one too, beside those of 24B, 16 and 8 bits.
+pub static CRC12: Crc = Crc::new(12, 0x80f);
 pub static CRC8: Crc = Crc::new(8, 0x9b);
 
 /// Bytes taken in one step.

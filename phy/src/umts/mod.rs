@@ -3,3 +3,6 @@
 pub mod uplink;
 
 pub mod pulse;
+
+pub mod codes;
+pub mod transport;
