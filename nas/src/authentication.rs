@@ -1,14 +1,15 @@
-//! EPS authentication and key agreement (TS 33.102 §6.3, TS 33.401 §6.1), at both ends.
+//! Authentication and key agreement of UMTS and EPS (TS 33.102 §6.3, TS 33.401 §6.1), at both ends.
 //!
 //! A sequence number has 48 bits; any above them are ignored.
 
 use std::array;
 
+use cellbench_types::umts::KeySet;
 use cellbench_types::{Key, Key128, Key256, Plmn, UsimAlgorithm};
 use oxirush_security::Rand;
 use oxirush_security::milenage::{Amf, K, Milenage, Op, Opc, Sqn};
 
-use crate::{AuthenticationFailure, EmmCause, keys};
+use crate::{AuthenticationFailure, EmmCause, gmm, keys, mm};
 
 /// The AMF under MAC-S (TS 33.102 §6.3.3).
 const AMF_OF_AUTS: u16 = 0;
@@ -20,6 +21,7 @@ const SEPARATION_BIT: u16 = 0x8000;
 pub struct AuthVector {
     pub rand: [u8; 16],
     pub autn: [u8; 16],
+    pub keys: KeySet,
     pub k_asme: Key256,
     xres: Vec<u8>,
     /// The test algorithm leaves the length of RES to the USIM.
@@ -29,10 +31,12 @@ pub struct AuthVector {
 impl AuthVector {
     /// The usual AMF: the separation bit alone.
     pub const AMF: u16 = SEPARATION_BIT;
+    /// The usual AMF of a vector for UMTS.
+    pub const AMF_UMTS: u16 = 0;
     /// The AMF that makes a test USIM report a synch failure (TS 34.108 §8.1.2.2).
     pub const AMF_RESYNCH: u16 = 0xffff;
 
-    /// `serving` is the PLMN that the UE selected.
+    /// `serving` is the PLMN that the UE selected. Only K_ASME depends on it.
     pub fn new(algorithm: &UsimAlgorithm, rand: [u8; 16], sqn: u64, amf: u16, serving: Plmn) -> Self {
         let f = Functions::new(algorithm, &rand);
         let autn = join(&[&conceal(sqn, f.ak), &amf.to_be_bytes(), &f.macs(sqn, amf).mac_a]);
@@ -40,7 +44,8 @@ impl AuthVector {
             UsimAlgorithm::Xor { .. } => 4,
             UsimAlgorithm::Milenage { .. } => f.res.len(),
         };
-        Self { rand, autn, k_asme: keys::k_asme(&f.ck, &f.ik, serving, &autn), xres: f.res, shortest_res }
+        let k_asme = keys::k_asme(&f.keys, serving, &autn);
+        Self { rand, autn, keys: f.keys, k_asme, xres: f.res, shortest_res }
     }
 
     pub fn accepts(&self, res: &[u8]) -> bool {
@@ -81,38 +86,81 @@ pub struct AuthResponse {
     pub k_asme: Key256,
 }
 
+/// What the USIM itself answers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UmtsResponse {
+    /// As [`AuthResponse::res`].
+    pub res: Vec<u8>,
+    pub keys: KeySet,
+}
+
 /// Why a UE refuses a challenge (§5.4.2.6).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AuthFailure {
     Mac,
+    /// The challenge is one of the generation before: of UMTS in EPS, of GSM in UMTS.
     NonEps,
-    Synch { auts: [u8; 14] },
+    Synch {
+        auts: [u8; 14],
+    },
 }
 
-impl From<AuthFailure> for AuthenticationFailure {
-    fn from(failure: AuthFailure) -> Self {
-        let (cause, auts) = match failure {
-            AuthFailure::Mac => (EmmCause::MacFailure, None),
-            AuthFailure::NonEps => (EmmCause::NonEpsAuthenticationUnacceptable, None),
-            AuthFailure::Synch { auts } => (EmmCause::SynchFailure, Some(auts)),
-        };
-        Self { cause, auts }
-    }
+/// The message of each protocol that reports a failure, with its cause for a challenge of the generation before.
+macro_rules! failure_messages {
+    ($($message:ty: $cause:ty = $outdated:ident,)*) => {$(
+        impl From<AuthFailure> for $message {
+            fn from(failure: AuthFailure) -> Self {
+                let (cause, auts) = match failure {
+                    AuthFailure::Mac => (<$cause>::MacFailure, None),
+                    AuthFailure::NonEps => (<$cause>::$outdated, None),
+                    AuthFailure::Synch { auts } => (<$cause>::SynchFailure, Some(auts)),
+                };
+                Self { cause, auts }
+            }
+        }
+    )*};
+}
+
+failure_messages! {
+    AuthenticationFailure: EmmCause = NonEpsAuthenticationUnacceptable,
+    gmm::AuthenticationAndCipheringFailure: gmm::Cause = GsmAuthenticationUnacceptable,
+    mm::AuthenticationFailure: mm::Cause = GsmAuthenticationUnacceptable,
 }
 
 impl Usim {
+    /// EPS AKA.
     pub fn authenticate(
         &mut self,
         rand: &[u8; 16],
         autn: &[u8; 16],
         serving: Plmn,
     ) -> Result<AuthResponse, AuthFailure> {
+        let UmtsResponse { res, keys } = self.answer(rand, autn, SEPARATION_BIT)?;
+        Ok(AuthResponse { res, k_asme: keys::k_asme(&keys, serving, autn) })
+    }
+
+    /// UMTS AKA.
+    pub fn authenticate_umts(
+        &mut self,
+        rand: &[u8; 16],
+        autn: &[u8; 16],
+    ) -> Result<UmtsResponse, AuthFailure> {
+        self.answer(rand, autn, 0)
+    }
+
+    /// `required_bits` are those that the AMF must have.
+    fn answer(
+        &mut self,
+        rand: &[u8; 16],
+        autn: &[u8; 16],
+        required_bits: u16,
+    ) -> Result<UmtsResponse, AuthFailure> {
         let f = Functions::new(&self.algorithm, rand);
         let (sqn, amf) = (reveal(autn, f.ak), u16::from_be_bytes([autn[6], autn[7]]));
         if f.macs(sqn, amf).mac_a != autn[8..] {
             return Err(AuthFailure::Mac);
         }
-        if amf & SEPARATION_BIT == 0 {
+        if amf & required_bits != required_bits {
             return Err(AuthFailure::NonEps);
         }
         let synch_failure = |sqn_ms| Err(AuthFailure::Synch { auts: f.auts(sqn_ms) });
@@ -122,7 +170,7 @@ impl Usim {
             UsimAlgorithm::Milenage { .. } if sqn <= self.sqn => return synch_failure(self.sqn),
             UsimAlgorithm::Milenage { .. } => self.sqn = sqn,
         }
-        Ok(AuthResponse { k_asme: keys::k_asme(&f.ck, &f.ik, serving, autn), res: f.res })
+        Ok(UmtsResponse { res: f.res, keys: f.keys })
     }
 }
 
@@ -131,8 +179,7 @@ struct Functions<'a> {
     algorithm: &'a UsimAlgorithm,
     rand: &'a [u8; 16],
     res: Vec<u8>,
-    ck: Key128,
-    ik: Key128,
+    keys: KeySet,
     ak: [u8; 6],
     ak_star: [u8; 6],
 }
@@ -150,7 +197,8 @@ impl<'a> Functions<'a> {
                 let x: [u8; 16] = xor(&k.0, rand);
                 let rotated = |octets| Key(array::from_fn(|i| x[(i + octets) % 16]));
                 let ak = array::from_fn(|i| x[3 + i]);
-                Self { algorithm, rand, res: x.to_vec(), ck: rotated(1), ik: rotated(2), ak, ak_star: ak }
+                let keys = KeySet { ck: rotated(1), ik: rotated(2) };
+                Self { algorithm, rand, res: x.to_vec(), keys, ak, ak_star: ak }
             }
             UsimAlgorithm::Milenage { k, opc } => {
                 let (milenage, challenge) = (milenage(k, opc), Rand::new(rand));
@@ -159,8 +207,7 @@ impl<'a> Functions<'a> {
                     algorithm,
                     rand,
                     res: res.as_octets().to_vec(),
-                    ck: Key(*ck.as_octets()),
-                    ik: Key(*ik.as_octets()),
+                    keys: KeySet { ck: Key(*ck.as_octets()), ik: Key(*ik.as_octets()) },
                     ak: *ak.as_octets(),
                     ak_star: *milenage.f5_star(&challenge).as_octets(),
                 }

@@ -1,10 +1,11 @@
 //! The key derivations of TS 33.401 annex A that belong to the MME and to the UE's NAS.
 
-use cellbench_types::{Earfcn, Key, Key128, Key256, Pci, Plmn};
+use cellbench_types::umts::KeySet;
+use cellbench_types::{Earfcn, Key, Key256, Pci, Plmn};
 use oxirush_security::kdf::kdf;
 
 /// The function of TS 33.220 §B.2: each parameter is followed by its length.
-fn derive(key: &[u8], fc: u8, parameters: &[&[u8]]) -> Key256 {
+pub(crate) fn derive(key: &[u8], fc: u8, parameters: &[&[u8]]) -> Key256 {
     let mut s = vec![fc];
     for parameter in parameters {
         s.extend(*parameter);
@@ -14,8 +15,8 @@ fn derive(key: &[u8], fc: u8, parameters: &[&[u8]]) -> Key256 {
 }
 
 /// §A.2. AUTN starts with SQN xor AK.
-pub(crate) fn k_asme(ck: &Key128, ik: &Key128, serving: Plmn, autn: &[u8; 16]) -> Key256 {
-    derive(&[ck.0, ik.0].concat(), 0x10, &[&serving.octets(), &autn[..6]])
+pub(crate) fn k_asme(keys: &KeySet, serving: Plmn, autn: &[u8; 16]) -> Key256 {
+    derive(&[keys.ck.0, keys.ik.0].concat(), 0x10, &[&serving.octets(), &autn[..6]])
 }
 
 /// K_eNB for an uplink NAS COUNT (TS 33.401 §A.3).

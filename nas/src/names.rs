@@ -6,8 +6,11 @@ use crate::{Error, SecurityHeader};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Protocol {
     Esm = 2,
+    Mm = 5,
+    Rr = 6,
     Emm = 7,
     Gmm = 8,
+    Sm = 10,
     TestControl = 15,
 }
 
@@ -15,7 +18,7 @@ impl Protocol {
     pub(crate) fn of(bytes: &[u8]) -> Result<Self, Error> {
         let first = bytes.first().ok_or_else(|| Error::Unknown("it is empty".into()))?;
         let discriminator = first & 0xf;
-        [Self::Esm, Self::Emm, Self::Gmm, Self::TestControl]
+        [Self::Esm, Self::Mm, Self::Rr, Self::Emm, Self::Gmm, Self::Sm, Self::TestControl]
             .into_iter()
             .find(|&protocol| protocol as u8 == discriminator)
             .ok_or_else(|| Error::Unknown(format!("protocol discriminator {discriminator}")))
@@ -26,13 +29,16 @@ impl Protocol {
             Self::Esm => "ESM",
             Self::Emm => "EMM",
             Self::Gmm => "GMM",
+            Self::Mm => "MM",
+            Self::Rr => "RR",
+            Self::Sm => "SM",
             Self::TestControl => "test control",
         }
     }
 
-    /// The octets up to and including the message type.
-    pub(crate) fn header_len(self) -> usize {
-        if self == Self::Esm { 3 } else { 2 }
+    /// The bits of its octet that are the message type. The rest is the send sequence number.
+    pub(crate) fn type_mask(self) -> u8 {
+        if self == Self::Mm { 0x3f } else { 0xff }
     }
 
     fn messages(self) -> &'static [(u8, &'static str)] {
@@ -40,29 +46,51 @@ impl Protocol {
             Self::Esm => ESM,
             Self::Emm => EMM,
             Self::Gmm => GMM,
+            Self::Mm => MM,
+            Self::Rr => RR,
+            Self::Sm => SM,
             Self::TestControl => TEST_CONTROL,
         }
     }
 }
 
-/// The protocol and the name of a plain message.
-pub(crate) fn identify(bytes: &[u8]) -> Result<(Protocol, &'static str), Error> {
+/// The value of a transaction identifier that says that it is in the next octet (TS 24.007 §11.2.3.1.3).
+pub(crate) const EXTENDED_TRANSACTION: u8 = 7;
+
+/// What the first octets of a plain message say.
+#[derive(Clone, Copy)]
+pub(crate) struct Header {
+    pub(crate) protocol: Protocol,
+    pub(crate) message_type: u8,
+    pub(crate) name: &'static str,
+    /// The value of the transaction identifier of an SM message.
+    pub(crate) transaction: u8,
+    /// The octets up to and including the message type.
+    pub(crate) len: usize,
+}
+
+pub(crate) fn identify(bytes: &[u8]) -> Result<Header, Error> {
     let protocol = Protocol::of(bytes)?;
     let unknown = |cause: String| Error::Unknown(format!("{} {cause}", protocol.name()));
-    match (protocol, bytes[0] >> 4) {
-        (Protocol::Esm, _) | (_, 0) => {}
+    let high_half = bytes[0] >> 4;
+    let len = match (protocol, high_half) {
+        (Protocol::Esm, _) => 3,
+        (Protocol::Sm, _) if high_half & 7 == EXTENDED_TRANSACTION => 3,
+        (Protocol::Sm, _) | (_, 0) => 2,
         (Protocol::Emm, _) if SecurityHeader::of(bytes) == Ok(SecurityHeader::ServiceRequest) => {
-            return Ok((protocol, "SERVICE REQUEST"));
+            return Ok(Header { protocol, message_type: 0, name: "SERVICE REQUEST", transaction: 0, len: 1 });
         }
         (Protocol::Emm, header) => {
             return Err(unknown(format!("security header type {header} where a plain message is expected")));
         }
         (_, skip) => return Err(unknown(format!("message with skip indicator {skip}"))),
-    }
-    let code =
-        *bytes.get(protocol.header_len() - 1).ok_or_else(|| unknown("message without a type".into()))?;
-    let entry = protocol.messages().iter().find(|&&(known, _)| known == code);
-    entry.map(|&(_, name)| (protocol, name)).ok_or_else(|| unknown(format!("message type {code:#04x}")))
+    };
+    let octet = bytes.get(len - 1).ok_or_else(|| unknown("message without a type".into()))?;
+    let message_type = octet & protocol.type_mask();
+    let entry = protocol.messages().iter().find(|&&(known, _)| known == message_type);
+    let &(_, name) = entry.ok_or_else(|| unknown(format!("message type {message_type:#04x}")))?;
+    let transaction = if len == 3 { bytes[1] & 0x7f } else { high_half & 7 };
+    Ok(Header { protocol, message_type, name, transaction, len })
 }
 
 /// Table 9.8.1.
@@ -157,6 +185,55 @@ const GMM: &[(u8, &str)] = &[
     (0x1c, "AUTHENTICATION AND CIPHERING FAILURE"),
     (0x20, "GMM STATUS"),
     (0x21, "GMM INFORMATION"),
+];
+
+/// TS 24.008 table 10.2.
+const MM: &[(u8, &str)] = &[
+    (0x01, "IMSI DETACH INDICATION"),
+    (0x02, "LOCATION UPDATING ACCEPT"),
+    (0x04, "LOCATION UPDATING REJECT"),
+    (0x08, "LOCATION UPDATING REQUEST"),
+    (0x11, "AUTHENTICATION REJECT"),
+    (0x12, "AUTHENTICATION REQUEST"),
+    (0x14, "AUTHENTICATION RESPONSE"),
+    (0x18, "IDENTITY REQUEST"),
+    (0x19, "IDENTITY RESPONSE"),
+    (0x1a, "TMSI REALLOCATION COMMAND"),
+    (0x1b, "TMSI REALLOCATION COMPLETE"),
+    (0x1c, "AUTHENTICATION FAILURE"),
+    (0x21, "CM SERVICE ACCEPT"),
+    (0x22, "CM SERVICE REJECT"),
+    (0x23, "CM SERVICE ABORT"),
+    (0x24, "CM SERVICE REQUEST"),
+    (0x25, "CM SERVICE PROMPT"),
+    (0x28, "CM RE-ESTABLISHMENT REQUEST"),
+    (0x29, "ABORT"),
+    (0x30, "MM NULL"),
+    (0x31, "MM STATUS"),
+    (0x32, "MM INFORMATION"),
+];
+
+/// The one message of TS 44.018 table 10.4.1 that is sent in Iu mode.
+const RR: &[(u8, &str)] = &[(0x27, "PAGING RESPONSE")];
+
+/// TS 24.008 table 10.4a, without MBMS.
+const SM: &[(u8, &str)] = &[
+    (0x41, "ACTIVATE PDP CONTEXT REQUEST"),
+    (0x42, "ACTIVATE PDP CONTEXT ACCEPT"),
+    (0x43, "ACTIVATE PDP CONTEXT REJECT"),
+    (0x44, "REQUEST PDP CONTEXT ACTIVATION"),
+    (0x45, "REQUEST PDP CONTEXT ACTIVATION REJECT"),
+    (0x46, "DEACTIVATE PDP CONTEXT REQUEST"),
+    (0x47, "DEACTIVATE PDP CONTEXT ACCEPT"),
+    (0x48, "MODIFY PDP CONTEXT REQUEST"),
+    (0x49, "MODIFY PDP CONTEXT ACCEPT"),
+    (0x4a, "MODIFY PDP CONTEXT REQUEST"),
+    (0x4b, "MODIFY PDP CONTEXT ACCEPT"),
+    (0x4c, "MODIFY PDP CONTEXT REJECT"),
+    (0x4d, "ACTIVATE SECONDARY PDP CONTEXT REQUEST"),
+    (0x4e, "ACTIVATE SECONDARY PDP CONTEXT ACCEPT"),
+    (0x4f, "ACTIVATE SECONDARY PDP CONTEXT REJECT"),
+    (0x55, "SM STATUS"),
 ];
 
 /// TS 34.109 §6 for UMTS, from 0x40; TS 36.509 §6 for LTE, from 0x80.

@@ -156,7 +156,7 @@ impl SecurityContext {
         }
     }
 
-    fn take_count(&mut self, direction: Direction) -> u32 {
+    pub(crate) fn take_count(&mut self, direction: Direction) -> u32 {
         let next = self.next_count(direction);
         let count = *next & COUNT_MASK;
         *next = (count + 1) & COUNT_MASK;

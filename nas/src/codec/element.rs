@@ -65,7 +65,7 @@ impl Optional for bool {
     }
 }
 
-fn in_element(element: &str, cause: Cause) -> Cause {
+pub(super) fn in_element(element: &str, cause: Cause) -> Cause {
     format!("{}: {cause}", element.replace('_', " "))
 }
 

@@ -2,6 +2,7 @@
 
 mod element;
 mod identity;
+mod iu;
 mod short;
 mod tables;
 mod value;
@@ -11,11 +12,13 @@ use oxirush_nas::NasError;
 use oxirush_nas::nas_eps::{NasEmmMessage, NasEpsMessage, NasEsmMessage};
 
 use self::element::Framed;
+pub(crate) use self::iu::{Element, elements};
+use self::iu::{Layout, Tabled};
 use self::short::Short;
 pub(crate) use self::value::{Apn, Value};
 use crate::Error;
 use crate::message::*;
-use crate::names::{Protocol, identify};
+use crate::names::{Header, Protocol, identify};
 
 /// What is wrong, without the name of the message.
 pub(crate) type Cause = String;
@@ -51,7 +54,8 @@ macro_rules! codec {
         $enum:ident,
         emm: [$($emm:ident $(as $counterpart:ident)?),* $(,)?],
         esm: [$($esm:ident),* $(,)?],
-        short: [$($short:ident),* $(,)?] $(,)?
+        short: [$($short:ident),* $(,)?],
+        iu: [$($iu:ident($iu_struct:ty)),* $(,)?] $(,)?
     ) => {
         impl $enum {
             /// The plain message.
@@ -60,6 +64,7 @@ macro_rules! codec {
                     $(Self::$emm(message) => message.encode(),)*
                     $(Self::$esm(message) => message.encode(),)*
                     $(Self::$short(message) => message.encode(),)*
+                    $(Self::$iu(message) => message.encode(Direction::$enum),)*
                     Self::Other { bytes, .. } => Ok(bytes.clone()),
                 };
                 encoded.map_err(|cause| Error::Encode { message: self.name(), cause })
@@ -67,17 +72,25 @@ macro_rules! codec {
 
             /// Reads a plain message. Optional elements that have no field are skipped.
             pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
-                let (protocol, name) = identify(bytes)?;
+                let header @ Header { name, .. } = identify(bytes)?;
                 let message =
-                    Self::decode_struct(protocol, bytes).map_err(|cause| Error::Decode { message: name, cause })?;
+                    Self::decode_struct(&header, bytes).map_err(|cause| Error::Decode { message: name, cause })?;
                 Ok(message.unwrap_or_else(|| Self::Other { name, bytes: bytes.to_vec() }))
             }
 
-            fn decode_struct(protocol: Protocol, bytes: &[u8]) -> Result<Option<Self>, Cause> {
+            /// The table of a message of TS 24.008.
+            fn layout(header: &Header) -> Option<Layout> {
+                None$(.or(<$iu_struct>::layout_if(header)))*
+            }
+
+            fn decode_struct(header: &Header, bytes: &[u8]) -> Result<Option<Self>, Cause> {
                 $(if let Some(message) = $short::decode(bytes) {
                     return Ok(Some(Self::$short(message?)));
                 })*
-                if !matches!(protocol, Protocol::Emm | Protocol::Esm) {
+                $(if let Some(message) = <$iu_struct>::decode(header, bytes) {
+                    return Ok(Some(Self::$iu(message?)));
+                })*
+                if !matches!(header.protocol, Protocol::Emm | Protocol::Esm) {
                     return Ok(None);
                 }
                 Ok(Some(match frame(Direction::$enum, bytes)? {
@@ -135,6 +148,24 @@ codec! {
         ServiceRequest, ActivateTestModeComplete, DeactivateTestModeComplete, CloseUeTestLoopComplete,
         OpenUeTestLoopComplete,
     ],
+    iu: [
+        GmmAttachRequest(gmm::AttachRequest), GmmAttachComplete(gmm::AttachComplete),
+        GmmDetachRequest(gmm::DetachRequest), GmmDetachAccept(gmm::UeDetachAccept),
+        GmmRoutingAreaUpdateRequest(gmm::RoutingAreaUpdateRequest),
+        GmmRoutingAreaUpdateComplete(gmm::RoutingAreaUpdateComplete),
+        GmmServiceRequest(gmm::ServiceRequest),
+        GmmAuthenticationAndCipheringResponse(gmm::AuthenticationAndCipheringResponse),
+        GmmAuthenticationAndCipheringFailure(gmm::AuthenticationAndCipheringFailure),
+        GmmIdentityResponse(gmm::IdentityResponse), GmmStatus(gmm::Status),
+        MmLocationUpdatingRequest(mm::LocationUpdatingRequest),
+        MmTmsiReallocationComplete(mm::TmsiReallocationComplete),
+        MmImsiDetachIndication(mm::ImsiDetachIndication),
+        MmAuthenticationResponse(mm::AuthenticationResponse),
+        MmAuthenticationFailure(mm::AuthenticationFailure), MmIdentityResponse(mm::IdentityResponse),
+        MmStatus(mm::Status), MmPagingResponse(mm::PagingResponse),
+        SmActivatePdpContextRequest(sm::ActivatePdpContextRequest),
+        MmCmServiceRequest(mm::CmServiceRequest),
+    ],
 }
 
 codec! {
@@ -151,4 +182,20 @@ codec! {
         EsmDataTransport,
     ],
     short: [ActivateTestMode, DeactivateTestMode, CloseUeTestLoop, OpenUeTestLoop],
+    iu: [
+        GmmAttachAccept(gmm::AttachAccept), GmmAttachReject(gmm::AttachReject),
+        GmmNetworkDetachRequest(gmm::NetworkDetachRequest), GmmDetachAccept(gmm::DetachAccept),
+        GmmRoutingAreaUpdateAccept(gmm::RoutingAreaUpdateAccept),
+        GmmRoutingAreaUpdateReject(gmm::RoutingAreaUpdateReject), GmmServiceAccept(gmm::ServiceAccept),
+        GmmServiceReject(gmm::ServiceReject),
+        GmmAuthenticationAndCipheringRequest(gmm::AuthenticationAndCipheringRequest),
+        GmmAuthenticationAndCipheringReject(gmm::AuthenticationAndCipheringReject),
+        GmmIdentityRequest(gmm::IdentityRequest), GmmStatus(gmm::Status),
+        MmLocationUpdatingAccept(mm::LocationUpdatingAccept),
+        MmLocationUpdatingReject(mm::LocationUpdatingReject),
+        MmAuthenticationRequest(mm::AuthenticationRequest),
+        MmAuthenticationReject(mm::AuthenticationReject), MmIdentityRequest(mm::IdentityRequest),
+        MmStatus(mm::Status), SmActivatePdpContextReject(sm::ActivatePdpContextReject),
+        MmCmServiceReject(mm::CmServiceReject),
+    ],
 }

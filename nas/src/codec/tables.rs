@@ -164,6 +164,8 @@ framed! {
         replayed_capability => replayed_ue_security_capabilities: NasUeSecurityCapability,
     } optional {
         imeisv_request => imeisv_request: NasImeisvRequest,
+        replayed_nonce_ue => replayed_nonce_ue: NasNonce,
+        nonce_mme => nonce_mme: NasNonce,
         hash_mme => hash_mme: NasHashMme,
         replayed_additional_capability
             => replayed_ue_additional_security_capability: NasUeAdditionalSecurityCapability,

@@ -56,6 +56,8 @@ macro_rules! masked {
     )*};
 }
 
+pub(super) use masked;
+
 masked! {
     EmmCause: 0xff,
     EsmCause: 0xff,

@@ -10,10 +10,11 @@ pub(super) fn of(element: &str, octets: &[u8]) -> Option<Object> {
     let number = |key, mask: u8| object([(key, (first & mask).into())]);
     let with_flag = |key, flag| object([(key, (first & 0xf).into()), (flag, (first & 8 != 0).into())]);
     Some(match element {
-        "eps-attach-type" => number("attach_type", 7),
-        "eps-attach-result" => number("attach_result", 7),
+        "eps-attach-type" | "attach-type" => number("attach_type", 7),
+        "eps-attach-result" | "attach-result" => number("attach_result", 7),
         "eps-update-type" => with_flag("update_type", "active_flag"),
-        "eps-update-result" => number("update_result", 7),
+        "update-type" => number("update_type", 7),
+        "eps-update-result" | "update-result" => number("update_result", 7),
         "detach-type" => with_flag("detach_type", "switch_off"),
         "service-type" => number("service_type", 0xf),
         "control-plane-service-type" => number("service_type", 7),
@@ -21,6 +22,10 @@ pub(super) fn of(element: &str, octets: &[u8]) -> Option<Object> {
         "additional-update-type" => number("additional_update_type", 0xf),
         "nas-key-set-identifier" | "nas-key-set-identifier-asme" => number("ksi", 7),
         "selected-nas-security-algorithms" => number("selected_algorithms", 0xff),
+        "ciphering-key-sequence-number" => number("cksn", 7),
+        "gmm-cause" => number("gmm_cause", 0xff),
+        "reject-cause" => number("mm_cause", 0xff),
+        "sm-cause" => number("sm_cause", 0xff),
         "emm-cause" => number("emm_cause", 0xff),
         "esm-cause" => number("esm_cause", 0xff),
         "request-type" => number("request_type", 7),
@@ -30,6 +35,7 @@ pub(super) fn of(element: &str, octets: &[u8]) -> Option<Object> {
         "authentication-parameter-rand" => in_hex("rand", octets),
         "authentication-parameter-autn" => in_hex("autn", octets),
         "authentication-response-parameter" => in_hex("res", octets),
+        "authentication-response-extension" => in_hex("res_extension", octets),
         "authentication-failure-parameter" => in_hex("auts", octets),
         "replayed-ue-security-capabilities" => in_hex("replayed_capability", octets),
         "ue-network-capability" => ue_network_capability(octets),
@@ -39,14 +45,24 @@ pub(super) fn of(element: &str, octets: &[u8]) -> Option<Object> {
             EpsMobileIdentity::Imsi(imsi) => text("imsi", imsi),
             EpsMobileIdentity::Imei(digits) => text("imei", digits),
         },
-        "mobile-identity" | "ms-identity" | "m-tmsi" | "imeisv" => match Value::read(octets).ok()? {
-            MobileIdentity::NoIdentity => return None,
-            MobileIdentity::Imsi(imsi) => text("imsi", imsi),
-            MobileIdentity::Imei(digits) => text("imei", digits),
-            MobileIdentity::Imeisv(digits) => text("imeisv", digits),
-            MobileIdentity::Tmsi(tmsi) => in_hex("tmsi", &tmsi.to_be_bytes()),
-        },
+        "mobile-identity"
+        | "ms-identity"
+        | "m-tmsi"
+        | "imeisv"
+        | "p-tmsi"
+        | "allocated-p-tmsi"
+        | "additional-mobile-identity" => identity(Value::read(octets).ok()?)?,
         _ => return None,
+    })
+}
+
+pub(super) fn identity(identity: MobileIdentity) -> Option<Object> {
+    Some(match identity {
+        MobileIdentity::NoIdentity => return None,
+        MobileIdentity::Imsi(imsi) => text("imsi", imsi),
+        MobileIdentity::Imei(digits) => text("imei", digits),
+        MobileIdentity::Imeisv(digits) => text("imeisv", digits),
+        MobileIdentity::Tmsi(tmsi) => in_hex("tmsi", &tmsi.to_be_bytes()),
     })
 }
 

@@ -1,13 +1,14 @@
 //! Any NAS message as JSON, for people and scripts.
 
+mod iu;
 mod key_fields;
 mod optional_part;
 
 use cellbench_types::Direction;
 use serde_json::{Map, Value, json};
 
-use crate::codec::{Cause, expect_esm, frame};
-use crate::names::{Protocol, identify};
+use crate::codec::{Cause, elements, expect_esm, frame};
+use crate::names::{Header, Protocol, identify};
 use crate::{Downlink, Error, LoopMode, LoopSetup, SecurityHeader, Uplink, unprotect};
 
 type Object = Map<String, Value>;
@@ -23,7 +24,7 @@ const EMM_TRANSPORT: u8 = 0xb7;
 /// - its main fields as numbers and strings, with those of a contained ESM message;
 /// - `ies`: every element by name, as hex if it has no readable form.
 ///
-/// Of a GMM message it gives the name and the `body` in hex.
+/// Of a message whose elements are not known here it gives the name and the `body` in hex.
 pub fn describe(direction: Direction, bytes: &[u8]) -> Result<Value, Error> {
     let fields = match *bytes {
         // This header has the layout of a ciphered one.
@@ -87,17 +88,19 @@ fn service_request(bytes: &[u8]) -> Result<Object, Error> {
 }
 
 fn plain(direction: Direction, bytes: &[u8]) -> Result<Object, Error> {
-    let (protocol, name) = identify(bytes)?;
+    let header @ Header { protocol, name, .. } = identify(bytes)?;
     let mut fields = named(protocol, name);
-    let body = || object([("body", hex::encode(&bytes[protocol.header_len()..]).into())]);
+    let body = || object([("body", hex::encode(&bytes[header.len..]).into())]);
+    let undecodable = |cause| Error::Decode { message: name, cause };
     fields.extend(match protocol {
-        Protocol::Emm | Protocol::Esm => {
-            eps(direction, protocol, bytes).map_err(|cause| Error::Decode { message: name, cause })?
-        }
+        Protocol::Emm | Protocol::Esm => eps(direction, protocol, bytes).map_err(undecodable)?,
         Protocol::TestControl if direction == Direction::Downlink => {
             test_loop(bytes)?.into_iter().chain(body()).collect()
         }
-        Protocol::Gmm | Protocol::TestControl => body(),
+        _ => match elements(direction, &header, bytes) {
+            Some(elements) => iu::fields(&elements.map_err(undecodable)?),
+            None => body(),
+        },
     });
     Ok(fields)
 }

@@ -29,6 +29,14 @@ impl Ksi {
     }
 }
 
+/// Ciphering key sequence number (TS 24.008 §10.5.1.2): 0 to 6, or 7 for "no key is available".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cksn(pub u8);
+
+impl Cksn {
+    pub const NO_KEY: Self = Self(7);
+}
+
 /// §9.9.3.12.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum EpsMobileIdentity {

@@ -6,6 +6,7 @@ mod mobility;
 mod session;
 
 pub use capability::*;
+pub(crate) use codes::codes;
 pub use codes::*;
 pub use mobility::*;
 pub use session::*;

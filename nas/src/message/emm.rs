@@ -356,6 +356,9 @@ pub struct SecurityModeCommand {
     pub replayed_capability: UeSecurityCapability,
     /// The element is sent only when this is set.
     pub imeisv_request: bool,
+    /// These two make a mapped context: see [`crate::UmtsContext::mapped_k_asme`].
+    pub replayed_nonce_ue: Option<[u8; 4]>,
+    pub nonce_mme: Option<[u8; 4]>,
     /// See [`crate::hash_mme`].
     pub hash_mme: Option<[u8; 8]>,
     pub replayed_additional_capability: Option<[u8; 4]>,
@@ -369,6 +372,8 @@ impl SecurityModeCommand {
             ksi: context.ksi,
             replayed_capability,
             imeisv_request: false,
+            replayed_nonce_ue: None,
+            nonce_mme: None,
             hash_mme: None,
             replayed_additional_capability: None,
         }

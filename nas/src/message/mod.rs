@@ -3,6 +3,9 @@
 mod ciot;
 mod emm;
 mod esm;
+pub mod gmm;
+pub mod mm;
+pub mod sm;
 mod test_control;
 
 pub use ciot::*;
@@ -12,13 +15,27 @@ pub use test_control::*;
 
 use crate::Error;
 
-/// The enum of the messages of one direction, and the trait that picks one kind out of it.
+/// The enum of the messages of one direction, and the trait that picks one kind out of it. A variant is
+/// followed by its struct if that has another name.
 macro_rules! direction {
-    ($(#[$meta:meta])* $enum:ident, $trait:ident::$pick:ident { $($message:ident = $name:literal,)* }) => {
+    (
+        $(#[$meta:meta])* $enum:ident, $trait:ident::$pick:ident
+        { $($message:ident $(($struct:ty))? = $name:literal,)* }
+    ) => {
+        direction! {
+            @typed $(#[$meta])* $enum, $trait::$pick
+            { $($message(direction!(@first $($struct,)? $message)) = $name,)* }
+        }
+    };
+    (@first $type:ty $(, $other:ty)?) => { $type };
+    (
+        @typed $(#[$meta:meta])* $enum:ident, $trait:ident::$pick:ident
+        { $($message:ident($struct:ty) = $name:literal,)* }
+    ) => {
         $(#[$meta])*
         #[derive(Clone, Debug, PartialEq)]
         pub enum $enum {
-            $($message($message),)*
+            $($message($struct),)*
             /// A message that has a name but no struct. It encodes to `bytes`, whatever they are.
             Other { name: &'static str, bytes: Vec<u8> },
         }
@@ -48,13 +65,13 @@ macro_rules! direction {
         }
 
         $(
-            impl From<$message> for $enum {
-                fn from(message: $message) -> Self {
+            impl From<$struct> for $enum {
+                fn from(message: $struct) -> Self {
                     Self::$message(message)
                 }
             }
 
-            impl $trait for $message {
+            impl $trait for $struct {
                 const NAME: &'static str = $name;
 
                 fn $pick(message: &$enum) -> Option<&Self> {
@@ -100,6 +117,27 @@ direction! {
         DeactivateTestModeComplete = "DEACTIVATE TEST MODE COMPLETE",
         CloseUeTestLoopComplete = "CLOSE UE TEST LOOP COMPLETE",
         OpenUeTestLoopComplete = "OPEN UE TEST LOOP COMPLETE",
+        GmmAttachRequest(gmm::AttachRequest) = "ATTACH REQUEST",
+        GmmAttachComplete(gmm::AttachComplete) = "ATTACH COMPLETE",
+        GmmDetachRequest(gmm::DetachRequest) = "DETACH REQUEST",
+        GmmDetachAccept(gmm::UeDetachAccept) = "DETACH ACCEPT",
+        GmmRoutingAreaUpdateRequest(gmm::RoutingAreaUpdateRequest) = "ROUTING AREA UPDATE REQUEST",
+        GmmRoutingAreaUpdateComplete(gmm::RoutingAreaUpdateComplete) = "ROUTING AREA UPDATE COMPLETE",
+        GmmServiceRequest(gmm::ServiceRequest) = "SERVICE REQUEST",
+        GmmAuthenticationAndCipheringResponse(gmm::AuthenticationAndCipheringResponse) = "AUTHENTICATION AND CIPHERING RESPONSE",
+        GmmAuthenticationAndCipheringFailure(gmm::AuthenticationAndCipheringFailure) = "AUTHENTICATION AND CIPHERING FAILURE",
+        GmmIdentityResponse(gmm::IdentityResponse) = "IDENTITY RESPONSE",
+        GmmStatus(gmm::Status) = "GMM STATUS",
+        MmLocationUpdatingRequest(mm::LocationUpdatingRequest) = "LOCATION UPDATING REQUEST",
+        MmTmsiReallocationComplete(mm::TmsiReallocationComplete) = "TMSI REALLOCATION COMPLETE",
+        MmImsiDetachIndication(mm::ImsiDetachIndication) = "IMSI DETACH INDICATION",
+        MmAuthenticationResponse(mm::AuthenticationResponse) = "AUTHENTICATION RESPONSE",
+        MmAuthenticationFailure(mm::AuthenticationFailure) = "AUTHENTICATION FAILURE",
+        MmIdentityResponse(mm::IdentityResponse) = "IDENTITY RESPONSE",
+        MmCmServiceRequest(mm::CmServiceRequest) = "CM SERVICE REQUEST",
+        MmStatus(mm::Status) = "MM STATUS",
+        MmPagingResponse(mm::PagingResponse) = "PAGING RESPONSE",
+        SmActivatePdpContextRequest(sm::ActivatePdpContextRequest) = "ACTIVATE PDP CONTEXT REQUEST",
     }
 }
 
@@ -133,6 +171,26 @@ direction! {
         DeactivateTestMode = "DEACTIVATE TEST MODE",
         CloseUeTestLoop = "CLOSE UE TEST LOOP",
         OpenUeTestLoop = "OPEN UE TEST LOOP",
+        GmmAttachAccept(gmm::AttachAccept) = "ATTACH ACCEPT",
+        GmmAttachReject(gmm::AttachReject) = "ATTACH REJECT",
+        GmmNetworkDetachRequest(gmm::NetworkDetachRequest) = "DETACH REQUEST",
+        GmmDetachAccept(gmm::DetachAccept) = "DETACH ACCEPT",
+        GmmRoutingAreaUpdateAccept(gmm::RoutingAreaUpdateAccept) = "ROUTING AREA UPDATE ACCEPT",
+        GmmRoutingAreaUpdateReject(gmm::RoutingAreaUpdateReject) = "ROUTING AREA UPDATE REJECT",
+        GmmServiceAccept(gmm::ServiceAccept) = "SERVICE ACCEPT",
+        GmmServiceReject(gmm::ServiceReject) = "SERVICE REJECT",
+        GmmAuthenticationAndCipheringRequest(gmm::AuthenticationAndCipheringRequest) = "AUTHENTICATION AND CIPHERING REQUEST",
+        GmmAuthenticationAndCipheringReject(gmm::AuthenticationAndCipheringReject) = "AUTHENTICATION AND CIPHERING REJECT",
+        GmmIdentityRequest(gmm::IdentityRequest) = "IDENTITY REQUEST",
+        GmmStatus(gmm::Status) = "GMM STATUS",
+        MmLocationUpdatingAccept(mm::LocationUpdatingAccept) = "LOCATION UPDATING ACCEPT",
+        MmLocationUpdatingReject(mm::LocationUpdatingReject) = "LOCATION UPDATING REJECT",
+        MmAuthenticationRequest(mm::AuthenticationRequest) = "AUTHENTICATION REQUEST",
+        MmAuthenticationReject(mm::AuthenticationReject) = "AUTHENTICATION REJECT",
+        MmIdentityRequest(mm::IdentityRequest) = "IDENTITY REQUEST",
+        MmCmServiceReject(mm::CmServiceReject) = "CM SERVICE REJECT",
+        MmStatus(mm::Status) = "MM STATUS",
+        SmActivatePdpContextReject(sm::ActivatePdpContextReject) = "ACTIVATE PDP CONTEXT REJECT",
     }
 }
 
