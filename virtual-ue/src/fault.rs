@@ -234,6 +234,84 @@ faults! {
     ResumesDetachAsImsi = "resumes-detach-as-imsi", "TS 24.301 §5.5.2.2.4 f";
     /// Resumes an interrupted detach as a switch-off
     ResumesDetachAsSwitchOff = "resumes-detach-as-switch-off", "TS 24.301 §5.5.2.2.4 f";
+
+    // GPRS attach, routing area update, service request and detach.
+
+    /// Connects for a registration in UTRAN with the cause of a call
+    RegistersWithWrongCause = "registers-with-wrong-cause", "TS 24.008 annex L";
+    /// Makes a combined GPRS attach in any operation mode
+    GprsAttachesAsCombined = "gprs-attaches-as-combined", "TS 24.008 §4.7.3.2";
+    /// Attaches in UTRAN with its IMSI although it has a P-TMSI
+    GprsAttachesWithImsi = "gprs-attaches-with-imsi", "TS 24.008 §4.7.3.1.1";
+    /// Names a deleted RAI beside its P-TMSI in an attach
+    GprsAttachesWithDeletedRai = "gprs-attaches-with-deleted-rai", "TS 24.008 §4.7.3.1.1";
+    /// Does not say "no valid TMSI" in a combined GPRS attach
+    OmitsTmsiStatusInUtran = "omits-tmsi-status-in-utran", "TS 24.008 §9.4.1.3";
+    /// Does not acknowledge the P-TMSI that an attach assigns
+    OmitsGprsAttachComplete = "omits-gprs-attach-complete", "TS 24.008 §4.7.3.1.3";
+    /// Updates only when the location area changes, and not the routing area alone
+    IgnoresNewRoutingArea = "ignores-new-routing-area", "TS 24.008 §4.7.5.1";
+    /// Connects for a routing area update with the cause of other signalling
+    UpdatesRoutingAreaWithWrongCause = "updates-routing-area-with-wrong-cause", "TS 24.008 annex L";
+    /// Gives the type "periodic updating" to every routing area update
+    UpdatesRoutingAreaAsPeriodic = "updates-routing-area-as-periodic", "TS 24.008 §4.7.5.1.1";
+    /// Gives the current RAI as the old one in an update
+    UpdatesWithCurrentRai = "updates-with-current-rai", "TS 24.008 §4.7.5.1.1";
+    /// Leaves its P-TMSI signature out of a routing area update
+    UpdatesWithoutPTmsiSignature = "updates-without-p-tmsi-signature", "TS 24.008 §4.7.5.1.1";
+    /// Names another key set than its own in a routing area update
+    UpdatesWithWrongCksn = "updates-with-wrong-cksn", "TS 24.008 §4.7.7.4";
+    /// Does not acknowledge the P-TMSI that an update assigns
+    OmitsRoutingAreaUpdateComplete = "omits-routing-area-update-complete", "TS 24.008 §4.7.5.1.3";
+    /// Gives the service type "data" to a service request for signalling
+    RequestsServiceForData = "requests-service-for-data", "TS 24.008 §4.7.13.1";
+    /// Does not detach in UTRAN when it is switched off
+    NoGprsDetachAtSwitchOff = "no-gprs-detach-at-switch-off", "TS 24.008 §4.7.4.1";
+
+    // Authentication in UTRAN.
+
+    /// Answers a UMTS challenge whose MAC is wrong
+    IgnoresWrongMacInAutn = "ignores-wrong-mac-in-autn", "TS 24.008 §4.7.7.5.1";
+    /// Discards a UMTS challenge whose MAC is wrong, without a word
+    SilentOnMacFailure = "silent-on-mac-failure", "TS 24.008 §4.7.7.5.1";
+    /// Answers a UMTS challenge whose SQN is out of range
+    IgnoresSqnOutOfRange = "ignores-sqn-out-of-range", "TS 24.008 §4.7.7.5.1";
+    /// Calls a MAC failure in UTRAN a synch failure, and the reverse
+    SwapsCausesOfFailure = "swaps-causes-of-failure", "TS 24.008 §4.7.7.5.1";
+    /// Reports a synch failure in UTRAN without AUTS
+    OmitsAuts = "omits-auts", "TS 24.008 §9.4.10a.1";
+    /// Ignores IDENTITY REQUEST once it has refused a UMTS challenge
+    IgnoresIdentificationAfterFailure = "ignores-identification-after-failure", "TS 24.008 §4.7.7.6 f";
+    /// Ignores the UMTS challenge that follows one that it has refused
+    IgnoresChallengeAfterFailure = "ignores-challenge-after-failure", "TS 24.008 §4.7.7.6 f";
+    /// Answers with a RES of zeros once it has refused a UMTS challenge
+    SendsWrongResAfterFailure = "sends-wrong-res-after-failure", "TS 24.008 §4.7.7.2";
+
+    // Rejects, as they show in UTRAN.
+
+    /// Keeps its P-TMSI after a GMM reject that deletes it
+    KeepsPTmsiAfterReject = "keeps-p-tmsi-after-reject", "TS 24.008 §4.7.3.1.4";
+    /// Deletes its registration after GMM cause #11, but does not forbid the PLMN
+    DoesNotForbidPlmnInUtran = "does-not-forbid-plmn-in-utran", "TS 24.008 §4.7.13.4";
+    /// Takes the request for a PDP context as leave to attach in a forbidden PLMN
+    AttachesInForbiddenPlmnForPdpContext = "attaches-in-forbidden-plmn-for-pdp-context", "TS 23.122 §3.1";
+    /// Stays reachable after GMM cause #11, and attaches when paged with its old P-TMSI
+    AnswersPagingInForbiddenPlmn = "answers-paging-in-forbidden-plmn", "TS 24.008 §4.7.13.4";
+    /// Attaches in no other PLMN either after GMM cause #11
+    HoldsUsimInvalidAfterCause11 = "holds-usim-invalid-after-cause-11", "TS 24.008 §4.7.13.4";
+    /// Holds a USIM that E-UTRAN has made invalid to be valid in UTRAN
+    UsesInvalidUsimInUtran = "uses-invalid-usim-in-utran", "TS 24.301 §5.5.1.2.5";
+    /// Obeys the user's command to attach in UTRAN although the USIM is invalid
+    AttachesInUtranOnCommandWithInvalidUsim =
+        "attaches-in-utran-on-command-with-invalid-usim", "TS 24.301 §5.5.1.2.5";
+    /// Keeps its P-TMSI after an EMM reject that deletes it
+    KeepsPTmsiAfterEmmReject = "keeps-p-tmsi-after-emm-reject", "TS 24.301 §5.5.1.2.5";
+    /// Keeps its RAI after an EMM reject that deletes it
+    KeepsRaiAfterEmmReject = "keeps-rai-after-emm-reject", "TS 24.301 §5.5.1.2.5";
+    /// Keeps its UMTS keys of the PS domain after an EMM reject that deletes them
+    KeepsGprsKeyAfterEmmReject = "keeps-gprs-key-after-emm-reject", "TS 24.301 §5.5.1.2.5";
+    /// Keeps its TMSI after an EMM reject that deletes it
+    KeepsTmsiAfterEmmReject = "keeps-tmsi-after-emm-reject", "TS 24.301 §5.5.1.2.5";
 }
 
 impl Fault {

@@ -73,6 +73,8 @@ pub struct Profile {
     pub longest_chatter_pause: Option<Duration>,
     /// After causes #9, #10 and #40 it attaches on the same connection, and does not wait for the release.
     pub reattaches_at_once: bool,
+    /// In UTRAN it attaches with a follow-on request, and then asks for a PDP context by itself.
+    pub follow_on_request: bool,
 
     /// In NB-IoT it can send on several subcarriers at once.
     pub multi_tone: bool,
@@ -131,6 +133,7 @@ impl Profile {
         stray_packet_after: None,
         longest_chatter_pause: None,
         reattaches_at_once: false,
+        follow_on_request: false,
         multi_tone: true,
         attaches_without_pdn: false,
         asks_to_save_power: false,
@@ -160,6 +163,7 @@ impl Profile {
         ims_pdn_after: Some(Duration::from_millis(300)),
         router_solicitation: true,
         stray_packet_after: Some(Duration::from_millis(700)),
+        follow_on_request: true,
         network_capability_octets: 9,
         extra_ies: true,
         radio_capability_octets: 16_000,
@@ -172,6 +176,7 @@ impl Profile {
         description: "NB-IoT only, Release 15: multi-tone, the ESM information flag, IPv4v6, packets over NAS",
         release: 15,
         supports_lte: false,
+        supports_umts: false,
         supports_combined_attach: false,
         ip_versions: IpVersions::Both,
         esm_information_transfer: true,
@@ -191,6 +196,14 @@ impl Profile {
             release: 9,
             supports_nb_iot: false,
             network_capability_octets: 2,
+            ..Self::DEFAULT
+        },
+        Self {
+            name: "multimode",
+            description: "Declares EUTRA_UTRA, so that the LTE cases run their UTRA branches",
+            supports_nb_iot: false,
+            declares_eutra_utra: true,
+            extra_ies: true,
             ..Self::DEFAULT
         },
         Self::PHONE,
