@@ -1,6 +1,7 @@
 //! MAC, RLC and PDCP, for the network and for the UE.
 
 pub mod mac;
+pub mod umts;
 
 mod bearers;
 mod pdcp;

@@ -39,7 +39,7 @@ pub enum SendError {
     NoSuchBearer(RadioBearer),
     #[error("the transmission buffer of {0:?} is full")]
     Full(RadioBearer),
-    #[error("an SDU of {0} bytes is too long for PDCP")]
+    #[error("an SDU of {0} bytes is too long for its bearer")]
     TooLong(usize),
 }
 

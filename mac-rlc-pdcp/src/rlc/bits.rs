@@ -1,14 +1,14 @@
 //! Header fields that do not end on octet boundaries.
 
 #[derive(Default)]
-pub(super) struct Writer {
+pub(crate) struct Writer {
     octets: Vec<u8>,
     bits: usize,
 }
 
 impl Writer {
     /// Appends the low `width` bits of `value`.
-    pub(super) fn put(&mut self, value: usize, width: u8) {
+    pub(crate) fn put(&mut self, value: usize, width: u8) {
         for bit in (0..width).rev() {
             if self.bits.is_multiple_of(8) {
                 self.octets.push(0);
@@ -18,28 +18,28 @@ impl Writer {
         }
     }
 
-    pub(super) fn flag(&mut self, set: bool) {
+    pub(crate) fn flag(&mut self, set: bool) {
         self.put(set.into(), 1);
     }
 
     /// Pads the header to whole octets and appends `data`.
-    pub(super) fn finish(mut self, data: &[u8]) -> Vec<u8> {
+    pub(crate) fn finish(mut self, data: &[u8]) -> Vec<u8> {
         self.octets.extend_from_slice(data);
         self.octets
     }
 }
 
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     octets: &'a [u8],
     bits: usize,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(octets: &'a [u8]) -> Self {
+    pub(crate) fn new(octets: &'a [u8]) -> Self {
         Self { octets, bits: 0 }
     }
 
-    pub(super) fn get(&mut self, width: u8) -> Result<usize, super::Malformed> {
+    pub(crate) fn get(&mut self, width: u8) -> Result<usize, super::Malformed> {
         (0..width).try_fold(0, |value, _| {
             let octet = self.octets.get(self.bits / 8).ok_or(super::Malformed::Truncated)?;
             let bit = octet >> (7 - self.bits % 8) & 1;
@@ -48,12 +48,12 @@ impl<'a> Reader<'a> {
         })
     }
 
-    pub(super) fn flag(&mut self) -> Result<bool, super::Malformed> {
+    pub(crate) fn flag(&mut self) -> Result<bool, super::Malformed> {
         Ok(self.get(1)? == 1)
     }
 
     /// What follows the header and its padding.
-    pub(super) fn rest(self) -> &'a [u8] {
+    pub(crate) fn rest(self) -> &'a [u8] {
         &self.octets[self.bits.div_ceil(8)..]
     }
 }

@@ -1,7 +1,7 @@
 //! Radio link control (TS 36.322), for either end of the link.
 
 mod am;
-mod bits;
+pub(crate) mod bits;
 mod framing;
 mod tm;
 mod um;
