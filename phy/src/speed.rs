@@ -116,11 +116,11 @@ fn prach(rng: &mut Rng) -> Result<Workload, SetupError> {
     uplink::Transmitter::new(FFT_SIZE, &cell)?.prach(PREAMBLE, EMISSION, &mut samples)?;
     add_noise(rng, &mut samples, EMISSION.power_mw);
     let mut receiver = uplink::Receiver::new(FFT_SIZE, &cell, 0)?;
-    Ok(Workload::new(
-        "prach",
-        "100 PRB, format 0, zero correlation zone 5",
-        move || matches!(receiver.prach(&samples), Ok([found]) if found.preamble == PREAMBLE),
-    ))
+    let mut spectrum = uplink::PrachSpectrum::new(FFT_SIZE)?;
+    Ok(Workload::new("prach", "100 PRB, format 0, zero correlation zone 5", move || {
+        let found = spectrum.load(cell.common.prach, &samples).and_then(|spectrum| receiver.prach(spectrum));
+        matches!(found, Ok([found]) if found.preamble == PREAMBLE)
+    }))
 }
 
 /// Without sounding, so that the PUSCH fills all its symbols.

@@ -4,8 +4,8 @@ use std::f32::consts::PI;
 
 use cellbench_phy::lte::transport::SoftBuffer;
 use cellbench_phy::lte::uplink::{
-    Emission, PucchFormat, PucchParams, PuschOutcome, PuschParams, Receiver, Spectrum, Transmitter, Uci,
-    UciBits, UplinkCell, prach_subframes,
+    Emission, PrachSpectrum, PucchFormat, PucchParams, PuschOutcome, PuschParams, Receiver, Spectrum,
+    Transmitter, Uci, UciBits, UplinkCell, prach_subframes,
 };
 use cellbench_types::lte::{BetaOffsets, CommonConfig, PrachConfig, PucchConfigCommon};
 use cellbench_types::{Bandwidth, Pci, Rnti, Tti};
@@ -83,7 +83,8 @@ fn prach() {
         let (mut transmitter, mut receiver) = v.stream.ends(&cell);
         let occasion = prach_subframes(cell.common.prach) * 15 * v.stream.fft_size;
 
-        let found = receiver.prach(&files[0][..occasion]).unwrap();
+        let mut spectrum = PrachSpectrum::new(v.stream.fft_size).unwrap();
+        let found = receiver.prach(spectrum.load(cell.common.prach, &files[0][..occasion]).unwrap()).unwrap();
         assert_eq!(found.iter().map(|found| found.preamble).collect::<Vec<_>>(), [v.preamble_index]);
         let delay_us = v.delay_samples as f32 / (0.015 * v.stream.fft_size as f32);
         assert!((found[0].delay_us - delay_us).abs() < 0.1, "{found:?} after {delay_us} µs");

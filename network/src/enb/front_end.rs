@@ -3,8 +3,9 @@
 use cellbench_l2::mac::enb::UplinkPhy;
 use cellbench_phy::lte::transport::SoftBuffer;
 use cellbench_phy::lte::uplink::{
-    Measurement, PrachDetection, PucchParams, PucchResult, PuschOutcome, PuschParams, PuschResult, Receiver,
-    Spectrum, Uci, UciSizes, UplinkCell, UplinkError, is_prach_occasion, prach_subframes,
+    Measurement, PrachDetection, PrachSpectrum, PucchParams, PucchResult, PuschOutcome, PuschParams,
+    PuschResult, Receiver, Spectrum, Uci, UciSizes, UplinkCell, UplinkError, is_prach_occasion, prach_format,
+    prach_subframes,
 };
 use cellbench_types::lte::PrachConfig;
 use cellbench_types::{StreamFormat, Tti};
@@ -33,6 +34,30 @@ impl std::ops::Add for Irregularities {
             full_length_pucch: self.full_length_pucch + other.full_length_pucch,
             unhopped_pucch: self.unhopped_pucch + other.unhopped_pucch,
         }
+    }
+}
+
+/// The PRACH occasion that ends with a subframe. The first cell to look at it transforms it for the others.
+pub(super) struct SharedOccasion<'a> {
+    spectrum: &'a mut PrachSpectrum,
+    loaded_format: Option<u8>,
+}
+
+impl<'a> SharedOccasion<'a> {
+    pub(super) fn new(spectrum: &'a mut PrachSpectrum) -> Self {
+        Self { spectrum, loaded_format: None }
+    }
+
+    fn spectrum(
+        &mut self,
+        config: PrachConfig,
+        samples: &[Complex32],
+    ) -> Result<&mut PrachSpectrum, UplinkError> {
+        if self.loaded_format != prach_format(config) {
+            self.spectrum.load(config, samples)?;
+            self.loaded_format = prach_format(config);
+        }
+        Ok(self.spectrum)
     }
 }
 
@@ -70,6 +95,7 @@ impl FrontEnd {
         &mut self,
         tti: Tti,
         samples: &[Complex32],
+        shared: &mut SharedOccasion,
     ) -> Result<Option<(Tti, &[PrachDetection])>, UplinkError> {
         if is_prach_occasion(self.prach, tti) {
             self.occasion = Some(tti);
@@ -87,7 +113,8 @@ impl FrontEnd {
             return Ok(None);
         }
         self.occasion = None;
-        Ok(Some((start, self.receiver.prach(if length > 1 { &self.collected } else { samples })?)))
+        let spectrum = shared.spectrum(self.prach, if length > 1 { &self.collected } else { samples })?;
+        Ok(Some((start, self.receiver.prach(spectrum)?)))
     }
 
     pub(super) fn channels<'a>(

@@ -7,7 +7,7 @@ use cellbench_types::lte::{PhysicalCell, PrachConfig};
 use cellbench_types::{SUBCARRIER_SPACING_HZ, StreamFormat, Tti};
 use num_complex::Complex32;
 
-use super::front_end::{FrontEnd, Irregularities};
+use super::front_end::{FrontEnd, Irregularities, SharedOccasion};
 use super::{CellConfig, Event, Fault};
 
 pub(super) struct LteCell {
@@ -69,10 +69,13 @@ impl LteCell {
         &mut self,
         tti: Tti,
         samples: Option<&[Complex32]>,
+        shared: Option<&mut SharedOccasion>,
         mut report: impl FnMut(Event),
     ) -> Result<(), Fault> {
-        let Some(samples) = samples else { return Ok(()) };
-        let Some((start, detections)) = self.front_end.preambles(tti, samples)? else { return Ok(()) };
+        let Some((samples, shared)) = samples.zip(shared) else { return Ok(()) };
+        let Some((start, detections)) = self.front_end.preambles(tti, samples, shared)? else {
+            return Ok(());
+        };
         for detection in detections {
             tracing::debug!(pci = self.physical.pci.0, %start, ?detection, "preamble");
             self.mac.handle_preamble(start, detection);

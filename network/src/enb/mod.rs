@@ -11,13 +11,14 @@ mod prepared;
 use std::collections::VecDeque;
 
 use cellbench_phy::lte::downlink::Modulator;
-use cellbench_phy::lte::uplink::Spectrum;
+use cellbench_phy::lte::uplink::{PrachSpectrum, Spectrum};
 use cellbench_types::{AirTime, Dbm, StreamFormat};
 use num_complex::Complex32;
 
 use self::cell::{Cell, Cells, Technology};
 use self::connection::Connections;
 pub use self::front_end::Irregularities;
+use self::front_end::SharedOccasion;
 pub use self::interface::*;
 pub(crate) use self::prepared::PreparedCell;
 
@@ -59,6 +60,7 @@ pub struct Enb {
     modulator: Modulator,
     /// None if the format is impossible. Then no cell can be configured either, and that says why.
     spectrum: Option<Spectrum>,
+    prach_spectrum: Option<PrachSpectrum>,
     /// In the order in which they apply.
     commands: VecDeque<TimedCommand>,
     next_transmission: AirTime,
@@ -76,6 +78,7 @@ impl Enb {
             connections: Connections::default(),
             modulator: Modulator::new(format.fft_size),
             spectrum: Spectrum::new(format.fft_size).ok(),
+            prach_spectrum: PrachSpectrum::new(format.fft_size).ok(),
             commands: VecDeque::new(),
             next_transmission: AirTime::ZERO,
             events: Events::default(),
@@ -146,12 +149,13 @@ impl Enb {
             loaded = spectrum.load(samples).map_err(|error| self.fault_on_air(at, &error)).is_ok();
         }
         let spectrum = self.spectrum.as_ref().filter(|_| loaded);
+        let mut occasion = self.prach_spectrum.as_mut().map(SharedOccasion::new);
         for cell in self.cells.on_air_mut() {
             let (id, tti) = (cell.id(), cell.tti(at));
             let mut report = |event| self.events.push(at, id, event);
             let received = match &mut cell.technology {
                 Technology::Lte(cell) => {
-                    let preambles = cell.receive_preambles(tti, samples, &mut report);
+                    let preambles = cell.receive_preambles(tti, samples, occasion.as_mut(), &mut report);
                     preambles.and(cell.receive_channels(tti, spectrum, &mut self.irregularities, report))
                 }
                 Technology::NbIot(cell) => cell.receive(tti, samples, report),

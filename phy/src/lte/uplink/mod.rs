@@ -17,6 +17,7 @@ mod transmitter;
 
 pub use params::*;
 pub use power::{P_CMAX, PowerControl};
+pub use prach::PrachSpectrum;
 pub use receiver::Receiver;
 pub use sc_fdma::{Emission, Spectrum};
 pub use schedule::*;

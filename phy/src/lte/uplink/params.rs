@@ -22,6 +22,8 @@ pub struct UplinkCell {
 pub enum UplinkError {
     #[error("the restricted set of PRACH cyclic shifts (highSpeedFlag) is not supported")]
     RestrictedSet,
+    #[error("the PRACH occasion was transformed for another format or stream")]
+    OtherPrachFormat,
     #[error("{name} cannot be {value}")]
     OutOfRange { name: &'static str, value: usize },
     #[error("{len} PRBs from PRB {start} are no PUSCH allocation in a cell of {n_rb} PRBs")]

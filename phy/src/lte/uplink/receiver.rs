@@ -1,7 +1,7 @@
 //! The cell's end of the uplink.
 
 use cellbench_types::Tti;
-use num_complex::Complex32;
+
 use rustfft::FftPlanner;
 
 use super::prach::PrachDetector;
@@ -10,8 +10,8 @@ use super::pusch::{Expected, PuschDecoder};
 use super::sc_fdma::Carrier;
 use super::sequence::Sequences;
 use super::{
-    PrachDetection, PucchParams, PucchResult, PuschParams, PuschResult, Spectrum, UciSizes, UplinkCell,
-    UplinkError,
+    PrachDetection, PrachSpectrum, PucchParams, PucchResult, PuschParams, PuschResult, Spectrum, UciSizes,
+    UplinkCell, UplinkError,
 };
 use crate::lte::transport::SoftBuffer;
 
@@ -38,10 +38,9 @@ impl Receiver {
         })
     }
 
-    /// The preambles in the [`prach_subframes`](super::prach_subframes) subframes from an occasion on.
-    /// One that is more than about 13 dB weaker than another is missed.
-    pub fn prach(&mut self, samples: &[Complex32]) -> Result<&[PrachDetection], UplinkError> {
-        self.prach.detect(samples)
+    /// The preambles in an occasion. One that is more than about 13 dB weaker than another is missed.
+    pub fn prach(&mut self, spectrum: &mut PrachSpectrum) -> Result<&[PrachDetection], UplinkError> {
+        self.prach.detect(spectrum)
     }
 
     /// `buffer` belongs to the HARQ process; a first transmission clears it. `payload` receives the

@@ -75,7 +75,7 @@ impl Carrier {
     }
 }
 
-fn check_fft_size(fft_size: usize) -> Result<(), UplinkError> {
+pub(super) fn check_fft_size(fft_size: usize) -> Result<(), UplinkError> {
     UplinkError::check_range("the FFT size", fft_size, fft_size > 0 && fft_size.is_multiple_of(128))
 }
 

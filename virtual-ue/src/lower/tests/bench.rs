@@ -9,8 +9,8 @@ use cellbench_l2::mac::pdu::{DownlinkControl, PduBuilder};
 use cellbench_phy::lte::downlink::{Carrier, Modulator, Transmitter};
 use cellbench_phy::lte::transport::SoftBuffer;
 use cellbench_phy::lte::uplink::{
-    PucchParams, PucchResult, PuschParams, PuschResult, Receiver, Spectrum, UciSizes, UplinkCell,
-    is_prach_occasion,
+    PrachSpectrum, PucchParams, PucchResult, PuschParams, PuschResult, Receiver, Spectrum, UciSizes,
+    UplinkCell, is_prach_occasion,
 };
 use cellbench_radio::{Channel, Radio, SimulatedBox, Terminal};
 use cellbench_types::lte::{PhichConfig, PhichResource, PhysicalCell, SiSchedule};
@@ -102,6 +102,7 @@ pub(super) struct Bench {
     modulator: Modulator,
     uplink: Uplink,
     samples: Vec<Complex32>,
+    prach_spectrum: PrachSpectrum,
 }
 
 impl Bench {
@@ -140,6 +141,7 @@ impl Bench {
             transmitter: Transmitter::new(&cell),
             modulator: Modulator::new(format.fft_size),
             uplink: Uplink { receiver, spectrum: Spectrum::new(format.fft_size).unwrap(), tti: FIRST_TTI },
+            prach_spectrum: PrachSpectrum::new(format.fft_size).unwrap(),
             samples: vec![Complex32::ZERO; format.subframe_samples()],
         }
     }
@@ -205,7 +207,8 @@ impl Bench {
             .receive(AirTime::from_millis(at), (prach || channels).then_some(&mut self.samples))
             .unwrap();
         if prach {
-            for detection in self.uplink.receiver.prach(&self.samples).unwrap() {
+            let spectrum = self.prach_spectrum.load(self.common.prach, &self.samples).unwrap();
+            for detection in self.uplink.receiver.prach(spectrum).unwrap() {
                 self.preambles += 1;
                 self.mac.handle_preamble(tti, detection);
             }

@@ -6,18 +6,15 @@
 use std::f32::consts::LN_2;
 
 use num_complex::Complex32;
-use rustfft::{FftDirection, FftPlanner};
+use rustfft::FftPlanner;
 
-use super::band::BandFilter;
-use super::{N_ZC, PREAMBLES, Preambles, Root};
-use crate::aligned::Aligned;
-use crate::coding::vectorised;
-use crate::lte::uplink::dsp::{Transform, decibels, energy, interpolate_peak};
+use super::profile::{Heights, PROFILE};
+use super::spectrum::Band;
+use super::{N_ZC, PREAMBLES, PrachSpectrum, Preambles};
+use crate::lte::uplink::dsp::{decibels, energy, interpolate_peak};
 use crate::lte::uplink::sc_fdma::Carrier;
 use crate::lte::uplink::{PrachDetection, UplinkCell, UplinkError};
 
-/// Points in a delay profile: about 2.4 to a chip.
-const PROFILE: usize = 2048;
 const CHIP_MICROSECONDS: f32 = 800.0 / N_ZC as f32;
 /// How early a preamble may be. The longest delays of its neighbour's zone pay for it.
 const EARLY_CHIPS: f32 = 1.5;
@@ -42,12 +39,9 @@ struct Peak {
 
 pub(in crate::lte::uplink) struct PrachDetector {
     preambles: Preambles,
-    filter: BandFilter,
-    inverse: Transform,
-    /// The PRACH subcarriers of each repetition.
-    band: Vec<Complex32>,
-    correlation: Aligned,
-    profile: Vec<f32>,
+    band: Band,
+    /// The band of each repetition.
+    bins: Vec<Complex32>,
     peaks: Vec<Peak>,
     found: Vec<PrachDetection>,
 }
@@ -60,11 +54,8 @@ impl PrachDetector {
     ) -> Result<Self, UplinkError> {
         let preambles = Preambles::new(planner, cell, carrier)?;
         Ok(Self {
-            filter: BandFilter::new(planner, &preambles),
-            inverse: Transform::new(planner, PROFILE, FftDirection::Inverse),
-            band: vec![Complex32::ZERO; preambles.repetitions * N_ZC],
-            correlation: Aligned::new(PROFILE),
-            profile: vec![0.0; PROFILE],
+            band: Band::new(preambles.first_bin, preambles.format),
+            bins: vec![Complex32::ZERO; preambles.format.repetitions * N_ZC],
             peaks: Vec::with_capacity(PROFILE / 2),
             found: Vec::with_capacity(PREAMBLES),
             preambles,
@@ -73,20 +64,18 @@ impl PrachDetector {
 
     pub(in crate::lte::uplink) fn detect(
         &mut self,
-        samples: &[Complex32],
+        spectrum: &mut PrachSpectrum,
     ) -> Result<&[PrachDetection], UplinkError> {
-        UplinkError::check_length("the PRACH occasion", samples.len(), self.preambles.occasion_samples)?;
+        spectrum.read(self.preambles.format, &self.band, &mut self.bins)?;
         self.found.clear();
-        self.extract_band(samples);
-        let stream_power =
-            samples.iter().step_by(61).map(Complex32::norm_sqr).sum::<f32>() * 61.0 / samples.len() as f32;
-        let mean = energy(&self.band) / self.preambles.repetitions as f32 + DYNAMIC_RANGE * stream_power;
+        let mean =
+            energy(&self.bins) / self.preambles.format.repetitions as f32 + DYNAMIC_RANGE * spectrum.power;
         if mean.is_normal() {
             let threshold = mean * self.threshold();
             for root in 0..self.preambles.roots.len() {
-                self.correlate(root);
-                self.find_peaks(threshold);
-                self.report_peaks(root);
+                let profile = spectrum.profile.of(&self.bins, &self.preambles.roots[root]);
+                self.find_peaks(profile, threshold);
+                self.report_peaks(profile, root);
             }
         }
         Ok(&self.found)
@@ -96,47 +85,19 @@ impl PrachDetector {
         let set = &self.preambles;
         THRESHOLD
             + ((PREAMBLES * set.n_cs) as f32).ln()
-            + THRESHOLD_PER_REPETITION * (set.repetitions - 1) as f32
-    }
-
-    fn extract_band(&mut self, samples: &[Complex32]) {
-        let sequences =
-            samples[self.preambles.prefix_samples..].chunks_exact(self.preambles.sequence_samples);
-        for (band, sequence) in self.band.chunks_exact_mut(N_ZC).zip(sequences) {
-            self.filter.extract(sequence, band);
-        }
-    }
-
-    /// Repetitions add as powers, which no frequency error can cancel.
-    fn correlate(&mut self, root: usize) {
-        let Root { spectrum, .. } = &self.preambles.roots[root];
-        self.profile.fill(0.0);
-        for band in self.band.chunks_exact(N_ZC) {
-            for ((product, received), sent) in self.correlation.iter_mut().zip(band).zip(spectrum) {
-                *product = received * sent.conj();
-            }
-            self.correlation[N_ZC..].fill(Complex32::ZERO);
-            self.inverse.run(&mut self.correlation);
-            let (profile, correlation) = (&mut self.profile[..], &self.correlation[..]);
-            vectorised! {
-                for (sum, value) in profile.iter_mut().zip(correlation) {
-                    *sum += value.norm_sqr();
-                }
-            }
-        }
+            + THRESHOLD_PER_REPETITION * (set.format.repetitions - 1) as f32
     }
 
     /// The local maxima above `threshold`, highest first.
-    fn find_peaks(&mut self, threshold: f32) {
+    fn find_peaks(&mut self, profile: &Heights, threshold: f32) {
         self.peaks.clear();
         // Nearly all of a profile is below the threshold, which one vector comparison shows for a whole run.
         const RUN: usize = 32;
-        let runs = self.profile.as_chunks::<RUN>().0.iter().enumerate();
+        let runs = profile.as_chunks::<RUN>().0.iter().enumerate();
         let runs = runs.filter(|(_, run)| run.iter().fold(false, |any, &height| any | (height > threshold)));
         for i in runs.flat_map(|(n, _)| n * RUN..(n + 1) * RUN) {
-            let height = self.profile[i];
-            let (before, after) =
-                (self.profile[(i + PROFILE - 1) % PROFILE], self.profile[(i + 1) % PROFILE]);
+            let height = profile[i];
+            let (before, after) = (profile[(i + PROFILE - 1) % PROFILE], profile[(i + 1) % PROFILE]);
             if height > threshold && height > before && height >= after {
                 let (offset, height) = interpolate_peak([before, height, after]);
                 self.peaks.push(Peak { lag: (i as f32 + offset) * N_ZC as f32 / PROFILE as f32, height });
@@ -145,7 +106,7 @@ impl PrachDetector {
         self.peaks.sort_unstable_by(|a, b| b.height.total_cmp(&a.height));
     }
 
-    fn report_peaks(&mut self, root: usize) {
+    fn report_peaks(&mut self, profile: &Heights, root: usize) {
         let set = &self.preambles;
         for (rank, peak) in self.peaks.iter().enumerate() {
             if self.peaks[..rank].iter().any(|higher| is_ghost(peak.lag - higher.lag, set.roots[root].u)) {
@@ -155,24 +116,24 @@ impl PrachDetector {
             let preamble = root * set.per_root() + zone;
             if preamble < PREAMBLES && self.found.iter().all(|found| usize::from(found.preamble) != preamble)
             {
-                let power = peak.height / (set.repetitions * N_ZC) as f32;
+                let power = peak.height / (set.format.repetitions * N_ZC) as f32;
                 self.found.push(PrachDetection {
                     preamble: preamble as u8,
                     delay_us: delay_chips * CHIP_MICROSECONDS,
                     power,
-                    snr_db: decibels(power / self.noise_power()),
+                    snr_db: decibels(power / self.noise_power(profile)),
                 });
             }
         }
     }
 
     /// From the profile's median, which peaks do not move.
-    fn noise_power(&self) -> f32 {
+    fn noise_power(&self, profile: &Heights) -> f32 {
         const POINTS: usize = 256;
-        let mut points: [f32; POINTS] = std::array::from_fn(|i| self.profile[i * (PROFILE / POINTS)]);
+        let mut points: [f32; POINTS] = std::array::from_fn(|i| profile[i * (PROFILE / POINTS)]);
         let median = *points.select_nth_unstable_by(POINTS / 2, f32::total_cmp).1;
         // The median of a sum of n exponential variables of mean 1 is close to n − 1 + ln 2.
-        (median / ((self.preambles.repetitions - 1) as f32 + LN_2)).max(f32::MIN_POSITIVE)
+        (median / ((self.preambles.format.repetitions - 1) as f32 + LN_2)).max(f32::MIN_POSITIVE)
     }
 }
 

@@ -31,6 +31,8 @@ struct Link {
     transmitter: Transmitter,
     receiver: Receiver,
     spectrum: Spectrum,
+    prach_spectrum: PrachSpectrum,
+    prach: cellbench_types::lte::PrachConfig,
     fft_size: usize,
     offset: i32,
     tti: Tti,
@@ -51,6 +53,8 @@ impl Link {
             transmitter: Transmitter::new(fft_size, &cell).unwrap(),
             receiver: Receiver::new(fft_size, &cell, offset).unwrap(),
             spectrum: Spectrum::new(fft_size).unwrap(),
+            prach_spectrum: PrachSpectrum::new(fft_size).unwrap(),
+            prach: cell.common.prach,
             fft_size,
             offset,
             tti: Tti(86_400_000),
@@ -118,8 +122,12 @@ impl Link {
         }
     }
 
+    fn detect(&mut self) -> &[PrachDetection] {
+        self.receiver.prach(self.prach_spectrum.load(self.prach, &self.air).unwrap()).unwrap()
+    }
+
     fn preambles(&mut self) -> Vec<u8> {
-        self.receiver.prach(&self.air).unwrap().iter().map(|found| found.preamble).collect()
+        self.detect().iter().map(|found| found.preamble).collect()
     }
 
     fn load(&mut self) {

@@ -16,7 +16,7 @@ fn every_format_is_measured_off_the_streams_centre() {
         (link.delay_us, link.frequency_error_hz) = (20.0, 300.0);
         link.send_prach(47);
         link.add_noise(3.0);
-        let &[found] = link.receiver.prach(&link.air).unwrap() else { panic!("not one preamble") };
+        let &[found] = link.detect() else { panic!("not one preamble") };
         assert_eq!((found.preamble, found.timing_advance()), (47, 38));
         // 300 Hz take 0.8 dB off the peak.
         assert_near(dsp::decibels(found.power / (72.0 * ELEMENT_POWER)), -0.8, 0.4);
@@ -82,13 +82,22 @@ fn a_preamble_is_not_seen_on_other_carriers() {
     let cell = with_prach(22, 5, 3);
     let mut link = Link::on_stream(cell, 512, -128);
     link.send_prach(9);
+    assert_eq!(link.preambles(), [9]);
     for offset in (-32..=192).step_by(16) {
         assert_eq!(
-            Receiver::new(512, &cell, offset).unwrap().prach(&link.air),
+            Receiver::new(512, &cell, offset).unwrap().prach(&mut link.prach_spectrum),
             Ok(&[][..]),
             "offset {offset}"
         );
     }
+}
+
+#[test]
+fn a_cell_refuses_an_occasion_of_another_format() {
+    let mut link = Link::new(with_prach(22, 5, 19));
+    link.detect();
+    let mut other = Receiver::new(link.fft_size, &with_prach(22, 5, 35), 0).unwrap();
+    assert_eq!(other.prach(&mut link.prach_spectrum), Err(UplinkError::OtherPrachFormat));
 }
 
 #[test]
