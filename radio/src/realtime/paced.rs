@@ -51,6 +51,8 @@ impl FarEnd {
     fn run(mut self, mut radio: impl Radio) -> Result<(), RadioError> {
         // Without the priority the device is merely more often late.
         _ = os::set_fifo_priority(PRIORITY);
+        // A real device takes no room in the PHY thread's cache, so this one gets the core that those threads leave free.
+        _ = os::allowed_cores().and_then(|cores| cores.first().map_or(Ok(()), |&core| os::pin(core)));
         let (zeros, mut heard, mut at) = (silence(self.format), silence(self.format), AirTime::ZERO);
         while !self.is_over.load(Ordering::Relaxed) {
             let wait = time_until(self.start, at);
