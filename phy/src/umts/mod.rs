@@ -5,4 +5,5 @@ pub mod uplink;
 pub mod pulse;
 
 pub mod codes;
+pub mod downlink;
 pub mod transport;

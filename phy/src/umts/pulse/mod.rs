@@ -84,7 +84,7 @@ impl Polyphase {
 
 /// Adds Σ taps[k] × input[n + k] to each output[n].
 #[inline(always)]
-fn add_filtered(taps: &[f32; SPAN], input: &[Complex32], output: &mut [Complex32]) {
+pub(super) fn add_filtered(taps: &[f32; SPAN], input: &[Complex32], output: &mut [Complex32]) {
     let (runs, rest) = output.as_chunks_mut::<RUN>();
     let done = runs.len() * RUN;
     for (i, run) in runs.iter_mut().enumerate() {
