@@ -11,3 +11,6 @@ mod security;
 pub use ccch::{FachReceiver, FachSender, rach_block, rach_message};
 pub use dcch::Dcch;
 pub use security::{Ciphering, Integrity, IntegrityConfig, IntegrityError};
+
+#[cfg(test)]
+mod tests;

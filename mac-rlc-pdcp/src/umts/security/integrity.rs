@@ -168,8 +168,12 @@ impl Integrity {
     }
 
     /// For SRB0 to SRB4, the sequence number of the next message to be sent: where a new configuration takes effect.
+    /// For the first configuration they are zero.
     pub fn activation_numbers(&self) -> [u8; SRBS] {
-        self.sent.map(|flow| (flow.next_to_send() % SN_MODULUS) as u8)
+        match self.sent[usize::from(SECURITY_MODE_SRB)].last {
+            None => [0; SRBS],
+            Some(_) => self.sent.map(|flow| (flow.next_to_send() % SN_MODULUS) as u8),
+        }
     }
 
     /// At the network, before it protects a SECURITY MODE COMMAND. The uplink stays as it is up to the first message on

@@ -19,48 +19,48 @@ impl<K> Period<K> {
     }
 }
 
-/// The keys of one direction of one bearer: the latest, and the one before it.
+/// The keys of one direction of one bearer.
 #[derive(Clone, Copy)]
 pub(in crate::umts) struct Keys<K> {
     sn_bits: u8,
-    latest: Option<Period<K>>,
-    previous: Option<Period<K>>,
+    /// The latest first. One can be replaced while it is still pending, and the one before it still in use.
+    periods: [Option<Period<K>>; 3],
 }
 
 impl<K: Copy> Keys<K> {
     pub(in crate::umts) const fn new(sn_bits: u8) -> Self {
-        Self { sn_bits, latest: None, previous: None }
+        Self { sn_bits, periods: [None; 3] }
     }
 
     /// Without a START value the hyper frame number counts on.
     pub(in crate::umts) fn change(&mut self, key: K, start: Option<u32>, from: u32) {
-        let first_count = match (start, self.latest) {
-            (None, Some(latest)) => latest.count(from),
+        let first_count = match (start, self.latest_count(from)) {
+            (None, Some(count)) => count,
             _ => (start.unwrap_or(0) << START_SHIFT) | (from % (1 << self.sn_bits)),
         };
-        self.previous = self.latest.replace(Period { key, from, first_count });
+        self.periods = [Some(Period { key, from, first_count }), self.periods[0], self.periods[1]];
     }
 
     pub(in crate::umts) fn abandon_change(&mut self) {
-        self.latest = self.previous.take();
+        self.periods = [self.periods[1], self.periods[2], None];
     }
 
     /// The key and the COUNT. None if the index lies before all keys.
     pub(in crate::umts) fn at(&self, index: u32) -> Option<(K, u32)> {
-        let period =
-            [self.latest, self.previous].into_iter().flatten().find(|period| period.from <= index)?;
+        let period = self.periods.iter().flatten().find(|period| period.from <= index)?;
         Some((period.key, period.count(index)))
     }
 
     /// The COUNT under the latest key: at this index, or at its activation if that is still to come.
     pub(in crate::umts) fn latest_count(&self, index: u32) -> Option<u32> {
-        self.latest.map(|latest| latest.count(index))
+        self.periods[0].map(|latest| latest.count(index))
     }
 
     /// The indices begin again, with this hyper frame number. A key that was pending holds at once.
     pub(in crate::umts) fn restart(&mut self, hfn: u32) {
-        self.latest =
-            self.latest.map(|latest| Period { from: 0, first_count: hfn << self.sn_bits, ..latest });
+        for period in self.periods.iter_mut().flatten() {
+            (period.from, period.first_count) = (0, hfn << self.sn_bits);
+        }
     }
 }
 

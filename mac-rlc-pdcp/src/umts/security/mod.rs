@@ -52,3 +52,6 @@ pub(super) fn opposite(direction: Direction) -> Direction {
         Direction::Downlink => Direction::Uplink,
     }
 }
+
+#[cfg(test)]
+mod tests;
