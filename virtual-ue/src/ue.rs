@@ -5,7 +5,7 @@ use cellbench_types::{AirTime, StreamFormat};
 use num_complex::Complex32;
 
 use crate::config::UeConfig;
-use crate::lower::{Lower, nbiot};
+use crate::lower::{Lower, nbiot, umts};
 use crate::modem::Modem;
 use crate::rrc::Rrc;
 
@@ -63,6 +63,10 @@ impl VirtualUe {
                 self.lte.handle_request(request);
             } else if let Some(request) = self.rrc.poll_nb_iot_request() {
                 self.nb_iot.handle_request(request);
+            } else if let Some(request) = self.rrc.poll_umts_request() {
+                if let umts::sap::LowerRequest::Search(_) = request {
+                    self.rrc.handle_umts_indication(umts::sap::LowerIndication::Found(Vec::new()));
+                }
             } else if let Some(indication) = self.rrc.poll_indication() {
                 self.modem.handle_indication(self.now, indication);
             } else if let Some(request) = self.modem.poll_request() {

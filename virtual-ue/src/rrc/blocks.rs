@@ -1,12 +1,12 @@
-//! System information of either technology, in the one form that idle mode works with.
+//! System information of LTE and of NB-IoT, in one form.
 
 use cellbench_rrc::lte::{
-    self, InterFreqCarrier, NeighbourCells, PlmnInfo, SchedulingInfo, Sib3, Sib4, Sib5,
+    self, InterFreqCarrier, NeighbourCells, PlmnInfo, SchedulingInfo, Sib3, Sib4, Sib5, Sib6,
 };
 use cellbench_rrc::nbiot;
 use cellbench_types::lte::{SiSchedule, UeTimers};
 use cellbench_types::nbiot::DownlinkConfig;
-use cellbench_types::{Bandwidth, Earfcn, Rat};
+use cellbench_types::{Bandwidth, Earfcn};
 
 /// NB-IoT ranks the cells of all carriers together, as LTE does where their priorities are equal.
 const NB_IOT_PRIORITY: u8 = 0;
@@ -44,6 +44,7 @@ pub(super) enum Sib {
     Reselection(Sib3),
     Neighbours(Sib4),
     Carriers(Sib5),
+    UtraCarriers(Sib6),
 }
 
 #[derive(Clone)]
@@ -57,7 +58,7 @@ impl Broadcast {
         match message {
             lte::BcchDlSch::Sib1(sib1) => Self::Sib1(Sib1::of_lte(sib1)),
             lte::BcchDlSch::SystemInformation(sibs) => {
-                Self::SystemInformation(sibs.into_iter().filter_map(Sib::of_lte).collect())
+                Self::SystemInformation(sibs.into_iter().map(Sib::of_lte).collect())
             }
         }
     }
@@ -111,24 +112,17 @@ impl Sib1 {
             value_tag,
         }
     }
-
-    pub(super) fn rat(&self) -> Rat {
-        match self.schedule {
-            Schedule::Lte(_) => Rat::Lte,
-            Schedule::NbIot(_) => Rat::NbIot,
-        }
-    }
 }
 
 impl Sib {
-    fn of_lte(sib: lte::Sib) -> Option<Self> {
-        Some(match sib {
+    fn of_lte(sib: lte::Sib) -> Self {
+        match sib {
             lte::Sib::Sib2(sib) => Self::Access(Box::new(Sib2::Lte(sib))),
             lte::Sib::Sib3(sib) => Self::Reselection(sib),
             lte::Sib::Sib4(sib) => Self::Neighbours(sib),
             lte::Sib::Sib5(sib) => Self::Carriers(sib),
-            lte::Sib::Sib6(_) => return None,
-        })
+            lte::Sib::Sib6(sib) => Self::UtraCarriers(sib),
+        }
     }
 
     fn of_nb_iot(sib: nbiot::Sib) -> Self {

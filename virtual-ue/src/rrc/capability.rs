@@ -2,7 +2,8 @@
 
 use cellbench_rrc::lte::EutraCapability;
 use cellbench_rrc::nbiot;
-use cellbench_types::Band;
+use cellbench_types::umts::Uarfcn;
+use cellbench_types::{Band, Earfcn};
 
 use super::or_log;
 use crate::profile::Profile;
@@ -18,6 +19,8 @@ pub(super) struct Capability {
 
 impl Capability {
     pub(super) fn new(profile: &Profile, band: Option<Band>) -> Self {
+        let is_utra_band = |band: Band| band.earfcns().any(|earfcn| Uarfcn::of(Earfcn(earfcn)).is_some());
+        let has_utra = profile.supports_umts && band.is_some_and(is_utra_band);
         let band = band.map_or(1, Band::number);
         let nb_iot = nbiot::Capability {
             release: Some(profile.release.clamp(13, 18)),
@@ -25,17 +28,17 @@ impl Capability {
             multi_carrier: false,
             bands: vec![band.into()],
         };
-        Self { eutra: eutra(profile, band), nb_iot }
+        Self { eutra: eutra(profile, band, has_utra), nb_iot }
     }
 }
 
 /// `UE-EUTRA-Capability`, padded with zeros to the size of a handset's if the profile asks for that.
-fn eutra(profile: &Profile, band: u8) -> Vec<u8> {
+fn eutra(profile: &Profile, band: u8, has_utra: bool) -> Vec<u8> {
     let capability = EutraCapability {
         release: profile.release.clamp(8, 18),
         category: CATEGORY,
         bands: vec![band],
-        utra_bands: Vec::new(),
+        utra_bands: Vec::from_iter(has_utra.then_some(band)),
         feature_groups: FEATURE_GROUPS,
     };
     let mut bytes = or_log(capability.to_uper()).unwrap_or_default();

@@ -1,152 +1,137 @@
-//! A cell's system information, and its acquisition (§5.2.2).
+//! A cell as idle mode sees it, whatever its technology.
 
-use cellbench_rrc::lte::{BcchDlSch, InterFreqCarrier, Sib3, Sib4, Sib5};
-use cellbench_types::lte::UeTimers;
-use cellbench_types::{Dbm, Earfcn, Pci};
+use std::time::Duration;
 
-use super::blocks::{Broadcast, Schedule, Sib, Sib1, Sib2};
-use super::{Activity, Rrc, or_log};
-use crate::lower::nbiot::sap::LowerRequest as NbIotRequest;
-use crate::lower::sap::{LowerRequest, Measurement};
+use cellbench_types::{Dbm, Earfcn, Pci, Rat};
 
-/// P_PowerClass of class 3 (TS 36.101 §6.2.2).
-const MAX_POWER_DBM: f32 = 23.0;
+use super::rules::Rules;
+use super::{Rrc, acquisition, umts};
+use crate::lower::{sap as eutra, umts::sap as utra};
+use crate::nas::sap::Area;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct CellId {
+    pub(super) rat: Rat,
     pub(super) earfcn: Earfcn,
+    /// In UTRA, the primary scrambling code.
     pub(super) pci: Pci,
 }
 
-impl CellId {
-    pub(super) fn of(level: &Measurement) -> Self {
-        Self { earfcn: level.earfcn, pci: level.pci }
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Level {
+    pub(super) id: CellId,
+    /// RSRP, NRSRP or RSCP.
+    pub(super) power: Dbm,
+    /// The CPICH's Ec/No. RSRQ is not measured.
+    pub(super) quality_db: Option<f32>,
+}
+
+impl Level {
+    pub(super) fn of_eutra(rat: Rat, eutra::Measurement { earfcn, pci, rsrp }: eutra::Measurement) -> Self {
+        Self { id: CellId { rat, earfcn, pci }, power: rsrp, quality_db: None }
     }
+
+    pub(super) fn of_utra(utra::Measurement { earfcn, code, rscp, ec_no_db }: utra::Measurement) -> Self {
+        let id = CellId { rat: Rat::Umts, earfcn, pci: Pci(code.0) };
+        Self { id, power: rscp, quality_db: Some(ec_no_db) }
+    }
+}
+
+pub(super) fn carriers_of(rat: Rat, carriers: impl Iterator<Item = (Rat, Earfcn)>) -> Vec<Earfcn> {
+    carriers.filter_map(|(other, earfcn)| (other == rat).then_some(earfcn)).collect()
+}
+
+/// The criterion S (TS 36.304 §5.2.3.2, TS 25.304 §5.2.3.1.2).
+#[derive(Clone, Copy)]
+pub(super) struct Criterion {
+    pub(super) q_rx_lev_min_dbm: i16,
+    pub(super) q_qual_min_db: Option<i8>,
+    /// The most that the cell allows the UE to transmit.
+    pub(super) p_max_dbm: Option<i8>,
+}
+
+impl Criterion {
+    pub(super) fn above(q_rx_lev_min_dbm: i16) -> Self {
+        Self { q_rx_lev_min_dbm, q_qual_min_db: None, p_max_dbm: None }
+    }
+
+    pub(super) fn srxlev(&self, level: &Level) -> f32 {
+        // Power class 3 (TS 36.101 §6.2.2, TS 25.101 §6.2.1).
+        let own_dbm = if level.id.rat == Rat::Umts { 24 } else { 23 };
+        let compensation = self.p_max_dbm.map_or(0, |allowed| allowed.saturating_sub(own_dbm).max(0));
+        level.power.0 - f32::from(self.q_rx_lev_min_dbm) - f32::from(compensation)
+    }
+
+    /// Infinite where quality does not count.
+    pub(super) fn squal(&self, level: &Level) -> f32 {
+        level.quality_db.zip(self.q_qual_min_db).map_or(f32::INFINITY, |(db, least)| db - f32::from(least))
+    }
+
+    pub(super) fn is_fulfilled(&self, level: &Level) -> bool {
+        self.srxlev(level) > 0.0 && self.squal(level) > 0.0
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Barring {
+    pub(super) time: Duration,
+    /// The other cells of the carrier are excluded too.
+    pub(super) covers_carrier: bool,
+}
+
+/// What a cell's suitability is judged by.
+pub(super) struct Access {
+    /// One for each PLMN, in the order of the broadcast.
+    pub(super) areas: Vec<Area>,
+    /// Those that are reserved for the operator or for a closed subscriber group, which the UE is no member of.
+    pub(super) reserved: Vec<Area>,
+    pub(super) barring: Option<Barring>,
+    pub(super) criterion: Criterion,
+}
+
+pub(super) enum Blocks {
+    Eutra(Box<acquisition::Blocks>),
+    Utra(Box<umts::Blocks>),
 }
 
 pub(super) struct Cell {
     pub(super) id: CellId,
-    pub(super) sib1: Sib1,
-    pub(super) sib2: Option<Sib2>,
-    pub(super) sib3: Option<Sib3>,
-    pub(super) sib4: Option<Sib4>,
-    pub(super) sib5: Option<Sib5>,
-}
-
-/// Srxlev of TS 36.304 §5.2.3.2, by the cell's own SIB1.
-pub(super) fn srxlev(sib1: &Sib1, rsrp: Dbm) -> f32 {
-    let compensation = sib1.p_max_dbm.map_or(0.0, |allowed| (f32::from(allowed) - MAX_POWER_DBM).max(0.0));
-    rsrp.0 - f32::from(sib1.q_rx_lev_min_dbm) - compensation
+    pub(super) access: Access,
+    /// `None` until they are read.
+    pub(super) rules: Option<Rules>,
+    pub(super) blocks: Blocks,
 }
 
 impl Cell {
-    pub(super) fn new(id: CellId, sib1: Sib1) -> Self {
-        Self { id, sib1, sib2: None, sib3: None, sib4: None, sib5: None }
+    pub(super) fn eutra(&self) -> Option<&acquisition::Blocks> {
+        if let Blocks::Eutra(blocks) = &self.blocks { Some(blocks) } else { None }
     }
 
-    pub(super) fn timers(&self) -> Option<UeTimers> {
-        self.sib2.as_ref().map(Sib2::timers)
-    }
-
-    pub(super) fn other_carriers(&self) -> impl Iterator<Item = &InterFreqCarrier> {
-        self.sib5.iter().flat_map(|sib5| &sib5.carriers).filter(|carrier| carrier.earfcn != self.id.earfcn)
-    }
-
-    /// The SI messages that hold a block which the UE uses and does not have.
-    fn missing_messages(&self) -> Vec<usize> {
-        let lacks = |sib: &u8| match sib {
-            3 => self.sib3.is_none(),
-            4 => self.sib4.is_none(),
-            5 => self.sib5.is_none(),
-            _ => false,
-        };
-        let messages = self.sib1.si_messages.iter().enumerate();
-        messages
-            .filter(|(n, message)| *n == 0 && self.sib2.is_none() || message.sibs.iter().any(lacks))
-            .map(|(n, _)| n)
-            .collect()
-    }
-
-    fn store(&mut self, sib: Sib) {
-        match sib {
-            Sib::Access(sib) => self.sib2 = Some(*sib),
-            Sib::Reselection(sib) => self.sib3 = Some(sib),
-            Sib::Neighbours(sib) => self.sib4 = Some(sib),
-            Sib::Carriers(sib) => self.sib5 = Some(sib),
-        }
+    pub(super) fn utra(&self) -> Option<&umts::Blocks> {
+        if let Blocks::Utra(blocks) = &self.blocks { Some(blocks) } else { None }
     }
 }
 
 impl Rrc {
-    /// The cell that the lower layers are on, once its SIB1 is read.
+    /// The cell that the lower layers are on, once it is adopted.
     pub(super) fn serving(&self) -> Option<&Cell> {
-        self.cell.as_ref().filter(|cell| Some(cell.id) == self.tuned && cell.sib1.rat() == self.rat)
+        self.cell.as_ref().filter(|cell| Some(cell.id) == self.tuned)
     }
 
-    pub(super) fn on_bcch(&mut self, bytes: &[u8]) {
-        if let Some(message) = or_log(BcchDlSch::from_uper(bytes)) {
-            self.on_broadcast(Broadcast::of_lte(message));
+    /// Takes the tuned cell as the serving one. `on_candidate_ready` follows once it can be accessed.
+    pub(super) fn adopt_cell(&mut self, cell: Cell) {
+        self.rats.sort_by_key(|&rat| rat != cell.id.rat);
+        match cell.id.rat {
+            Rat::Lte | Rat::NbIot => self.adopt_eutra_cell(cell),
+            Rat::Umts => self.adopt_utra_cell(cell),
         }
     }
 
-    pub(super) fn on_broadcast(&mut self, message: Broadcast) {
-        match (message, &self.activity) {
-            (Broadcast::Sib1(sib1), Activity::Scanning(_)) => self.on_candidate_sib1(sib1),
-            (Broadcast::Sib1(sib1), Activity::Camped(_)) => self.on_serving_sib1(&sib1),
-            (Broadcast::Sib1(sib1), Activity::Dedicated) => self.on_target_sib1(sib1),
-            (Broadcast::Sib1(_), Activity::Resting) => {}
-            (Broadcast::SystemInformation(sibs), _) => self.on_system_information(sibs),
-        }
-    }
-
-    /// Takes the tuned cell as the serving one. What is stored of it stays valid if its SIB1, and with it the value
-    /// tag, is unchanged (§5.2.1.3).
-    pub(super) fn adopt_cell(&mut self, id: CellId, sib1: Sib1) {
-        let stored = self.cell.take().filter(|cell| cell.id == id && cell.sib1 == sib1);
-        let cell = stored.unwrap_or_else(|| Cell::new(id, sib1));
-        let messages = cell.missing_messages();
-        match cell.sib1.schedule.clone() {
-            Schedule::Lte(schedule) => self.request(LowerRequest::ReadSi { schedule, messages }),
-            Schedule::NbIot(config) => {
-                self.nb_iot_requests.push_back(NbIotRequest::ReadSi { config, messages })
-            }
-        }
-        let sib2 = self.cell.insert(cell).sib2.clone();
-        self.store_carriers();
-        if let Some(sib2) = sib2 {
-            self.apply_sib2(sib2);
-        }
-    }
-
-    fn on_system_information(&mut self, sibs: Vec<Sib>) {
-        let Some(cell) = self.cell.as_mut().filter(|cell| Some(cell.id) == self.tuned) else { return };
-        let had_sib2 = cell.sib2.is_some();
-        sibs.into_iter().for_each(|sib| cell.store(sib));
-        let new_sib2 = cell.sib2.clone().filter(|_| !had_sib2);
-        self.store_carriers();
-        if let Some(sib2) = new_sib2 {
-            self.apply_sib2(sib2);
-        }
-    }
-
-    fn store_carriers(&mut self) {
+    pub(super) fn store_carriers(&mut self) {
         let Some(cell) = &self.cell else { return };
-        let others = cell.other_carriers().map(|carrier| carrier.earfcn);
-        self.stored_carriers = std::iter::once(cell.id.earfcn).chain(others).collect();
-    }
-
-    /// SIB2 is the last thing that access to a cell needs. The reselection blocks come while the UE is camped.
-    fn apply_sib2(&mut self, sib2: Sib2) {
-        match &sib2 {
-            Sib2::Lte(sib) => self.request(LowerRequest::SetCommon(Box::new(sib.common))),
-            Sib2::NbIot(sib) => {
-                self.nb_iot_requests.push_back(NbIotRequest::SetCommon(Box::new(sib.common.clone())))
-            }
-        }
-        if let Some(connection) = self.link.connection() {
-            connection.sib2 = sib2;
-        } else {
-            self.on_candidate_ready();
-        }
+        let listed = cell.rules.iter().flat_map(|rules| &rules.carriers);
+        let own = (cell.id.rat, cell.id.earfcn);
+        let others = listed.map(|carrier| (carrier.rat, carrier.earfcn)).filter(|&other| other != own);
+        self.stored_carriers = std::iter::once(own).chain(others).collect();
     }
 }

@@ -15,12 +15,8 @@ use crate::lower::sap::LowerRequest;
 use crate::nas::sap::{AsIndication, ReleaseCause};
 
 /// §5.3.8.3: time for the lower layers to acknowledge the release.
-const fn release_delay_ms(rat: Rat) -> u16 {
-    match rat {
-        Rat::Lte | Rat::Umts => 60,
-        Rat::NbIot => 10_000,
-    }
-}
+const RELEASE_DELAY_MS: u16 = 60;
+const NB_IOT_RELEASE_DELAY_MS: u16 = 10_000;
 
 pub(super) struct Connection {
     pub(super) cell: CellId,
@@ -132,7 +128,8 @@ impl Rrc {
                 if cause == messages::ReleaseCause::LoadBalancingTauRequired {
                     connection.release_cause = ReleaseCause::LoadBalancingTauRequired;
                 }
-                self.timers.start(Timer::Release, self.now, release_delay_ms(self.rat));
+                let delay = if self.rat == Rat::NbIot { NB_IOT_RELEASE_DELAY_MS } else { RELEASE_DELAY_MS };
+                self.timers.start(Timer::Release, self.now, delay);
             }
             DlDcch::Other(name) => tracing::warn!(name, "the UE does not support this message"),
             DlDcch::Release { .. } => {}

@@ -12,7 +12,7 @@ use super::timers::Timer;
 use super::{Activity, Link, Rrc, or_log};
 use crate::lower::nbiot::sap::LowerRequest as NbIotRequest;
 use crate::lower::sap::LowerRequest;
-use crate::nas::sap::{AsIndication, Establish, ReleaseCause};
+use crate::nas::sap::{Area, AsIndication, Establish, ReleaseCause};
 
 const RANDOM_VALUE_BITS: u32 = 40;
 
@@ -25,8 +25,8 @@ pub(super) struct Attempt {
 
 impl Rrc {
     pub(super) fn establish(&mut self, request: Establish) {
-        match (&self.link, self.tai) {
-            (Link::Idle, Some(tai)) => {
+        match (&self.link, self.area) {
+            (Link::Idle, Some(Area::Tracking(tai))) => {
                 self.keys = None;
                 self.link = Link::Waiting(Attempt { request, tai, c_rnti: None });
                 self.try_establishment();
@@ -35,12 +35,13 @@ impl Rrc {
         }
     }
 
-    /// Sends the waiting request if nothing holds it back any more.
+    /// Sends what waits for a connection, if nothing holds it back any more.
     pub(super) fn try_establishment(&mut self) {
+        self.serve_waiting_domains();
         let Link::Waiting(attempt) = &self.link else { return };
         match &self.activity {
             Activity::Scanning(_) => {}
-            Activity::Camped(_) if self.tai == Some(attempt.tai) => {
+            Activity::Camped(_) if self.area == Some(Area::Tracking(attempt.tai)) => {
                 if !self.timers.is_running(Timer::T302) {
                     self.request_connection();
                 }
@@ -72,11 +73,10 @@ impl Rrc {
         self.activity = Activity::Dedicated;
         let Some(message) = or_log(message.encode(self.rat)) else { return };
         let multi_tone = self.capability.nb_iot.multi_tone;
-        match self.rat {
-            Rat::Lte | Rat::Umts => self.request(LowerRequest::Connect(message)),
-            Rat::NbIot => {
-                self.nb_iot_requests.push_back(NbIotRequest::Connect { message, waiting_bytes, multi_tone })
-            }
+        if self.rat == Rat::NbIot {
+            self.nb_iot_requests.push_back(NbIotRequest::Connect { message, waiting_bytes, multi_tone });
+        } else {
+            self.request(LowerRequest::Connect(message));
         }
     }
 
@@ -114,11 +114,11 @@ impl Rrc {
     fn on_setup(&mut self, transaction: u8) {
         let Some(cell) = self.serving() else { return };
         let (Link::Requesting(Attempt { request, tai, c_rnti }), Some(sib2)) =
-            (&self.link, cell.sib2.clone())
+            (&self.link, cell.sib2().cloned())
         else {
             return;
         };
-        let place = cell.sib1.plmns.iter().position(|info| info.plmn == tai.plmn).unwrap_or(0);
+        let place = cell.access.areas.iter().position(|area| area.plmn() == tai.plmn).unwrap_or(0);
         let complete = UlDcch::SetupComplete(SetupComplete {
             transaction,
             selected_plmn: place as u8 + 1,
@@ -137,14 +137,18 @@ impl Rrc {
         self.indicate(AsIndication::Established);
     }
 
-    /// §5.3.3.6. The UE is still camped, unless its restrictions have changed meanwhile.
+    /// §5.3.3.6.
     pub(super) fn fail_establishment(&mut self) {
-        self.link = Link::Idle;
-        self.timers.stop(&[Timer::T300]);
-        self.request(LowerRequest::Disconnect);
-        self.activity = Activity::Camped(Camping::new(self.now));
         self.indicate(AsIndication::EstablishmentFailed);
-        self.review_cell();
+        self.resume_camping();
+    }
+
+    /// After an attempt at a connection the UE is still camped, unless its restrictions have changed meanwhile.
+    pub(super) fn resume_camping(&mut self) {
+        self.drop_connection();
+        self.link = Link::Idle;
+        self.activity = Activity::Camped(Camping::new(self.now));
+        if self.search_is_due { self.start_plmn_search() } else { self.review_cell() }
     }
 
     /// Cell selection follows (TS 36.304 §5.2.7).
@@ -152,7 +156,7 @@ impl Rrc {
         self.drop_connection();
         (self.link, self.keys) = (Link::Idle, None);
         self.indicate(AsIndication::Released(cause));
-        self.start_selection();
+        self.resume_idle_mode();
     }
 
     /// Stops the timers of a connection, and has the lower layers release it.
@@ -161,7 +165,7 @@ impl Rrc {
         if self.timers.is_running(T304) {
             self.stop_receiver();
         }
-        self.timers.stop(&[T300, T301, T304, T310, T311, Release, Rescan]);
+        self.timers.stop(&[T300, T301, T304, T310, T311, Release, Rescan, UtraT300, T308, T312, T313]);
         self.request(LowerRequest::Disconnect);
     }
 }

@@ -1,12 +1,11 @@
 //! Handover to a cell of the same carrier (§5.3.5.4, §5.3.5.6).
 
 use cellbench_rrc::lte::{Handover, ReestablishmentCause};
-use cellbench_types::Tai;
 use cellbench_types::lte::{CommonConfig, DedicatedConfig};
 
 use super::Rrc;
-use super::blocks::{Sib1, Sib2};
-use super::cell::CellId;
+use super::blocks::Sib2;
+use super::cell::Cell;
 use super::timers::Timer;
 use crate::lower::sap::{self, LowerRequest};
 
@@ -22,7 +21,7 @@ impl Rrc {
 
         sib2.common = common;
         connection.source = connection.identity();
-        connection.cell = CellId { earfcn, pci: command.target };
+        connection.cell.pci = command.target;
         connection.c_rnti = Some(command.new_rnti);
         connection.security = Some(security);
         connection.sync_count = 0;
@@ -51,12 +50,12 @@ impl Rrc {
     }
 
     /// Tells NAS where the network has taken the UE, whether or not the UE would have chosen that cell (§5.2.2.7).
-    pub(super) fn on_target_sib1(&mut self, sib1: Sib1) {
-        let (Some(id), Some(_)) = (self.tuned, self.link.connection()) else { return };
-        let primary = sib1.plmns.first().map(|info| Tai { plmn: info.plmn, tac: sib1.tac });
-        let Some(tai) = self.suitability.allowed_tai(&sib1).or(primary) else { return };
-        self.adopt_cell(id, sib1);
-        self.report_cell(tai);
+    pub(super) fn on_target(&mut self, cell: Cell) {
+        let area = self.suitability.allowed_area(&cell).or(cell.access.areas.first().copied());
+        if let (Some(area), Some(_)) = (area, self.link.connection()) {
+            self.adopt_cell(cell);
+            self.report_cell(area);
+        }
     }
 
     pub(super) fn on_handover_failure(&mut self) {

@@ -1,9 +1,10 @@
-//! The UE's RRC: idle mode after TS 36.304, connections after TS 36.331. Clause numbers without a document are
-//! those of TS 36.331.
+//! The UE's RRC: idle mode after TS 36.304 and TS 25.304, connections after TS 36.331 and, in [`umts`], TS 25.331.
+//! Clause numbers without a document are those of TS 36.331.
 //!
 //! Two state machines run side by side. [`Activity`] is what the receiver is used for, and [`Link`] is how far a
-//! connection has come. Both serve LTE and NB-IoT, one technology at a time.
+//! connection has come. Both serve LTE, NB-IoT and UTRA, one technology at a time.
 
+mod acquisition;
 mod blocks;
 mod camping;
 mod capability;
@@ -14,33 +15,36 @@ mod mobility;
 mod nbiot;
 mod recovery;
 mod reselection;
+mod rules;
 mod scan;
 mod security;
 mod suitability;
 #[cfg(test)]
 mod tests;
 mod timers;
+mod umts;
 
 use std::collections::VecDeque;
 
 use cellbench_rrc::Error;
-use cellbench_types::{AirTime, Band, Earfcn, Imsi, Rat, STmsi, Tai};
+use cellbench_types::{AirTime, Band, Earfcn, Imsi, Rat, STmsi};
 
 use self::camping::Camping;
 use self::capability::Capability;
-use self::cell::{Cell, CellId};
+use self::cell::{Barring, Cell, CellId, Level};
 use self::connected::Connection;
 use self::establishment::Attempt;
 use self::recovery::Recovery;
 use self::scan::Scan;
 use self::security::NasKeys;
-use self::suitability::Suitability;
+use self::suitability::{BARRING_TIME, Suitability};
 use self::timers::{Timer, Timers};
 use crate::config::UeConfig;
 use crate::fault::Fault;
 use crate::lower::nbiot::sap::LowerRequest as NbIotRequest;
-use crate::lower::sap::{LowerIndication, LowerRequest};
-use crate::nas::sap::{AsIndication, AsRequest, ReleaseCause};
+use crate::lower::sap::{LowerIndication, LowerRequest, Measurement};
+use crate::nas::sap::{Area, AsIndication, AsRequest, ReleaseCause};
+use crate::profile::Profile;
 
 enum Activity {
     Resting,
@@ -59,6 +63,9 @@ enum Link {
     Connected(Box<Connection>),
     /// T311 or T301 runs.
     Recovering(Recovery),
+    /// In UTRA, from the first RRC CONNECTION REQUEST until the dedicated channel stands.
+    Accessing(umts::Attempt),
+    CellDch(Box<umts::Connection>),
 }
 
 pub(crate) struct Rrc {
@@ -81,14 +88,17 @@ pub(crate) struct Rrc {
     /// The serving cell, or else the last cell whose system information was read.
     cell: Option<Cell>,
     /// Where a selection looks first (TS 36.304 §5.2.3.1). They outlast a switch-off.
-    stored_carriers: Vec<Earfcn>,
+    stored_carriers: Vec<(Rat, Earfcn)>,
     /// What NAS was last told with `Camped`.
-    tai: Option<Tai>,
+    area: Option<Area>,
+    /// NAS has asked for a PLMN search, which waits for idle mode.
+    search_is_due: bool,
     /// The cell that T302 holds for.
     rejected_by: Option<CellId>,
     imsi: Option<Imsi>,
     s_tmsi: Option<STmsi>,
     keys: Option<NasKeys>,
+    umts: umts::Umts,
     requests: VecDeque<LowerRequest>,
     nb_iot_requests: VecDeque<NbIotRequest>,
     indications: VecDeque<AsIndication>,
@@ -96,8 +106,8 @@ pub(crate) struct Rrc {
 
 impl Rrc {
     pub(crate) fn new(config: &UeConfig, band: Option<Band>, seed: u64) -> Self {
-        let supported =
-            [(Rat::Lte, config.profile.supports_lte), (Rat::NbIot, config.profile.supports_nb_iot)];
+        let Profile { supports_lte, supports_umts, supports_nb_iot, .. } = config.profile;
+        let supported = [(Rat::Lte, supports_lte), (Rat::Umts, supports_umts), (Rat::NbIot, supports_nb_iot)];
         Self {
             now: AirTime::ZERO,
             rng: fastrand::Rng::with_seed(seed),
@@ -113,11 +123,13 @@ impl Rrc {
             tuned: None,
             cell: None,
             stored_carriers: Vec::new(),
-            tai: None,
+            area: None,
+            search_is_due: false,
             rejected_by: None,
             imsi: None,
             s_tmsi: None,
             keys: None,
+            umts: umts::Umts::default(),
             requests: VecDeque::new(),
             nb_iot_requests: VecDeque::new(),
             indications: VecDeque::new(),
@@ -147,6 +159,9 @@ impl Rrc {
                 Timer::T310 => self.on_radio_link_failure(),
                 Timer::T301 | Timer::T311 => self.leave_connected(ReleaseCause::Failure),
                 Timer::Release => self.finish_release(),
+                Timer::UtraT300 | Timer::T312 => self.repeat_connection_request(),
+                Timer::T308 => self.answer_release(),
+                Timer::T313 => self.on_dpch_failure(),
             }
         }
     }
@@ -157,7 +172,7 @@ impl Rrc {
             AsRequest::SearchPlmns => self.start_plmn_search(),
             AsRequest::SelectPlmn(plmn) => self.select_plmn(plmn),
             AsRequest::SetRestrictions(restrictions) => {
-                self.suitability.restrict(restrictions.equivalent_plmns, restrictions.forbidden_tais);
+                self.suitability.restrict(restrictions);
                 self.review_cell();
             }
             AsRequest::SetPagingIdentities { imsi, s_tmsi } => self.set_paging(imsi, s_tmsi),
@@ -167,28 +182,27 @@ impl Rrc {
             AsRequest::SendUserData { eps_bearer_identity, packet } => {
                 self.send_user_data(eps_bearer_identity, packet);
             }
-            AsRequest::ReleaseLocally => self.leave_connected(ReleaseCause::Other),
-            AsRequest::Umts(_) => {}
+            AsRequest::ReleaseLocally => self.release_locally(),
             AsRequest::BarCell => {
                 if let Some(id) = self.tuned {
-                    self.suitability.bar_cell(id, self.now);
+                    self.suitability.bar(id, Barring { time: BARRING_TIME, covers_carrier: false }, self.now);
                 }
-                self.leave_connected(ReleaseCause::Other);
+                self.release_locally();
             }
+            AsRequest::Umts(request) => self.handle_umts_request(request),
         }
     }
 
     pub(crate) fn handle_indication(&mut self, indication: LowerIndication) {
         use LowerIndication as Lower;
         match indication {
-            Lower::Found(cells) if matches!(self.activity, Activity::Camped(_)) => self.on_neighbours(&cells),
-            Lower::Found(cells) => self.on_search_result(cells),
+            Lower::Found(cells) => self.on_eutra_found(Rat::Lte, cells),
             Lower::Synchronised(cell) => {
                 tracing::trace!(?cell, "synchronised");
                 self.on_synchronised();
             }
             Lower::CellLost => self.on_cell_lost(),
-            Lower::Serving(level) => self.on_paging_cycle(level.rsrp),
+            Lower::Serving(level) => self.on_paging_cycle(Level::of_eutra(self.rat, level)),
             Lower::Bcch(bytes) => self.on_bcch(&bytes),
             Lower::Pcch(bytes) => self.on_pcch(&bytes),
             Lower::Ccch(bytes) => self.on_ccch(&bytes),
@@ -205,11 +219,35 @@ impl Rrc {
         }
     }
 
+    fn on_eutra_found(&mut self, rat: Rat, cells: Vec<Measurement>) {
+        self.on_found(rat, cells.into_iter().map(|cell| Level::of_eutra(rat, cell)).collect());
+    }
+
+    fn release_locally(&mut self) {
+        match self.area {
+            Some(Area::Routing(_)) => self.release_utra_locally(),
+            _ => self.leave_connected(ReleaseCause::Other),
+        }
+    }
+
     /// To the lower layers that are in use.
     fn request(&mut self, request: LowerRequest) {
-        match self.rat {
-            Rat::Lte | Rat::Umts => self.requests.push_back(request),
+        self.request_in(self.rat, request);
+    }
+
+    fn request_in(&mut self, rat: Rat, request: LowerRequest) {
+        match rat {
+            Rat::Lte => self.requests.push_back(request),
             Rat::NbIot => self.nb_iot_requests.extend(nbiot::counterpart(request)),
+            Rat::Umts => self.umts.requests.extend(umts::counterpart(request)),
+        }
+    }
+
+    /// Turns off the receiver of the technology that was in use.
+    fn use_rat(&mut self, rat: Rat) {
+        if rat != self.rat {
+            self.request(LowerRequest::Stop);
+            (self.rat, self.tuned) = (rat, None);
         }
     }
 
@@ -232,10 +270,14 @@ impl Rrc {
 
     fn deactivate(&mut self) {
         self.stop_receiver();
+        for rat in self.rats.clone() {
+            self.request_in(rat, LowerRequest::Stop);
+        }
+        self.umts.deactivate();
         self.set_paging(None, None);
         self.indications.clear();
         (self.link, self.timers, self.suitability) = (Link::Idle, Timers::default(), Suitability::default());
-        (self.cell, self.tai, self.keys) = (None, None, None);
+        (self.cell, self.area, self.keys, self.search_is_due) = (None, None, None, false);
     }
 }
 

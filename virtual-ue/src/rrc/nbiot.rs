@@ -44,7 +44,7 @@ impl Rrc {
                 return;
             }
             Lower::Acknowledged => return self.on_acknowledged(),
-            Lower::Found(cells) => Lte::Found(cells),
+            Lower::Found(cells) => return self.on_eutra_found(Rat::NbIot, cells),
             Lower::CellLost => Lte::CellLost,
             Lower::Serving(level) => Lte::Serving(level),
             Lower::Pcch(bytes) => Lte::Pcch(bytes),
@@ -64,14 +64,6 @@ impl Rrc {
     fn on_acknowledged(&mut self) {
         if self.timers.is_running(Timer::Release) {
             self.finish_release();
-        }
-    }
-
-    /// Turns off the receiver of the other technology.
-    pub(super) fn use_rat(&mut self, rat: Rat) {
-        if rat != self.rat {
-            self.request(lte::LowerRequest::Stop);
-            (self.rat, self.tuned) = (rat, None);
         }
     }
 }

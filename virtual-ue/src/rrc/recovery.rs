@@ -4,17 +4,39 @@
 //! ends in idle mode, and NAS recovers the connection.
 
 use cellbench_rrc::lte::{ReestablishmentCause, UlCcch, short_mac_input};
-use cellbench_types::{AsSecurity, Pci, Rat, Rnti};
+use cellbench_types::lte::UeTimers;
+use cellbench_types::{AirTime, AsSecurity, Pci, Rat, Rnti};
 use oxirush_security::nas_eps::{KEnb, derive_krrc_int};
 use oxirush_security::{Bearer, Direction, IntegrityAlgorithm, IntegrityContext};
 
 use super::connected::Connection;
-use super::timers::Timer;
+use super::timers::{Timer, Timers};
 use super::{Link, Rrc, or_log};
 use crate::nas::sap::ReleaseCause;
 
 /// Between two cell selections that find nothing.
 const RESCAN_PAUSE_MS: u16 = 1000;
+
+/// A timer that starts after so many "out of sync" in a row, and stops after so many "in sync".
+pub(super) struct Supervision {
+    pub(super) timer: Timer,
+    pub(super) milliseconds: u16,
+    pub(super) out_of_sync: u8,
+    pub(super) in_sync: u8,
+}
+
+impl Supervision {
+    /// `run` is the number of consecutive indications that have counted so far.
+    pub(super) fn count(&self, run: &mut u8, in_sync: bool, timers: &mut Timers, now: AirTime) {
+        let in_doubt = timers.is_running(self.timer);
+        *run = if in_sync == in_doubt { *run + 1 } else { 0 };
+        if *run < if in_doubt { self.in_sync } else { self.out_of_sync } {
+            return;
+        }
+        *run = 0;
+        if in_doubt { timers.stop(&[self.timer]) } else { timers.start(self.timer, now, self.milliseconds) }
+    }
+}
 
 /// What the UE is known by in a cell.
 #[derive(Clone, Copy)]
@@ -53,17 +75,10 @@ impl Rrc {
         let Some(connection) = self.link.connection().filter(|_| !self.timers.is_running(Timer::T304)) else {
             return;
         };
-        let (in_doubt, limits) = (self.timers.is_running(Timer::T310), connection.sib2.timers());
-        connection.sync_count = if in_sync == in_doubt { connection.sync_count + 1 } else { 0 };
-        if connection.sync_count < if in_doubt { limits.n311 } else { limits.n310 } {
-            return;
-        }
-        connection.sync_count = 0;
-        if in_doubt {
-            self.timers.stop(&[Timer::T310]);
-        } else {
-            self.timers.start(Timer::T310, self.now, limits.t310);
-        }
+        let UeTimers { t310, n310, n311, .. } = connection.sib2.timers();
+        let supervision =
+            Supervision { timer: Timer::T310, milliseconds: t310, out_of_sync: n310, in_sync: n311 };
+        supervision.count(&mut connection.sync_count, in_sync, &mut self.timers, self.now);
     }
 
     /// §5.3.11.3. While T300, T301 or T304 runs, MAC goes on trying and that timer decides.
@@ -105,7 +120,7 @@ impl Rrc {
             return;
         };
         let (Some(timers), Some(short_mac_i)) =
-            (cell.timers(), identity.short_mac_i(cell.sib1.cell_identity))
+            (cell.timers(), cell.sib1().and_then(|sib1| identity.short_mac_i(sib1.cell_identity)))
         else {
             return;
         };

@@ -1,30 +1,31 @@
 //! Going through cells one by one: PLMN search, cell selection, and the move to a reselected cell
-//! (TS 36.304 §5.1.2.2, §5.2.3).
+//! (TS 36.304 §5.1.2.2, §5.2.3; TS 25.304 §5.1.2, §5.2.3).
 
 use std::collections::VecDeque;
 use std::mem;
 
-use cellbench_types::{Earfcn, Plmn, Rat, Tai};
+use cellbench_types::{Earfcn, Plmn, Rat};
 
-use super::blocks::Sib1;
-use super::cell::CellId;
+use super::cell::{Cell, CellId, Level, carriers_of};
 use super::reselection::ranking_margin_db;
 use super::suitability::Unsuitable;
 use super::timers::Timer;
 use super::{Activity, Link, Rrc};
 use crate::fault::Fault;
-use crate::lower::sap::{LowerRequest, Measurement};
+use crate::lower::sap::LowerRequest;
 use crate::nas::sap::{Area, AsIndication};
 
-/// How many windows of SIB2 may pass in vain.
-const SIB2_WINDOWS: u32 = 4;
-
-/// Three or four periods of SIB1, with time for the MIB before them.
-const fn sib1_wait_ms(rat: Rat) -> u16 {
+/// Three or four periods of SIB1, with time for the MIB before them. In UTRA, five periods of the MIB.
+const fn first_block_wait_ms(rat: Rat) -> u16 {
     match rat {
         Rat::Lte | Rat::Umts => 400,
         Rat::NbIot => 10_000,
     }
+}
+
+/// The UE moves between LTE and UTRA. It looks for NB-IoT only where these have no cell at all, and the other way round.
+fn interwork(a: Rat, b: Rat) -> bool {
+    (a == Rat::NbIot) == (b == Rat::NbIot)
 }
 
 enum Goal {
@@ -36,16 +37,16 @@ enum Goal {
 #[derive(Clone, Copy)]
 enum Step {
     Searching,
-    /// Waiting for the MIB and SIB1.
-    Reading(Measurement),
-    /// The cell is suitable; SIB2 is missing.
-    Acquiring(Measurement, Tai),
+    /// Waiting for the blocks that tell whether the cell is suitable.
+    Reading(Level),
+    /// The cell is suitable, but cannot be accessed yet.
+    Acquiring(Level, Area),
 }
 
 pub(super) struct Scan {
     goal: Goal,
     step: Step,
-    candidates: VecDeque<Measurement>,
+    candidates: VecDeque<Level>,
     /// The searches to make when the candidates run out; `None` is the whole raster.
     searches: VecDeque<(Rat, Option<Vec<Earfcn>>)>,
     tried: Vec<CellId>,
@@ -55,7 +56,8 @@ pub(super) struct Scan {
 
 impl Rrc {
     pub(super) fn start_plmn_search(&mut self) {
-        if matches!(self.link, Link::Idle) {
+        self.search_is_due = !matches!(self.link, Link::Idle | Link::Waiting(_));
+        if !self.search_is_due {
             self.stop_receiver();
             self.start_scan(Goal::Plmns(Vec::new()), VecDeque::new());
         }
@@ -73,8 +75,13 @@ impl Rrc {
         self.start_scan(Goal::SuitableCell, VecDeque::new());
     }
 
+    /// After a connection.
+    pub(super) fn resume_idle_mode(&mut self) {
+        if self.search_is_due { self.start_plmn_search() } else { self.start_selection() }
+    }
+
     /// If the target turns out to be unsuitable, the UE goes back to the cell that it left.
-    pub(super) fn start_reselection(&mut self, target: Measurement, serving: Measurement) {
+    pub(super) fn start_reselection(&mut self, target: Level, serving: Level) {
         self.start_scan(Goal::SuitableCell, [target, serving].into());
     }
 
@@ -82,7 +89,7 @@ impl Rrc {
     pub(super) fn review_cell(&mut self) {
         let doubtful = match &self.activity {
             Activity::Camped(_) => {
-                self.serving().and_then(|cell| self.suitability.allowed_tai(&cell.sib1)) != self.tai
+                self.serving().and_then(|cell| self.suitability.allowed_area(cell)) != self.area
             }
             Activity::Scanning(scan) => matches!(scan.goal, Goal::SuitableCell) && !scan.tried.is_empty(),
             Activity::Resting | Activity::Dedicated => false,
@@ -92,15 +99,20 @@ impl Rrc {
         }
     }
 
-    fn start_scan(&mut self, goal: Goal, candidates: VecDeque<Measurement>) {
+    /// The stored carriers of each technology, if a cell is wanted, and then the whole raster of each.
+    fn plan_searches(&self, goal: &Goal) -> VecDeque<(Rat, Option<Vec<Earfcn>>)> {
         // A re-establishment stays within its technology.
         let count = if matches!(self.link, Link::Recovering(_)) { 1 } else { self.rats.len() };
-        let mut searches: VecDeque<_> = self.rats.iter().take(count).map(|&rat| (rat, None)).collect();
-        if let (Goal::SuitableCell, Some(&last_used)) = (&goal, self.rats.first())
-            && !self.stored_carriers.is_empty()
-        {
-            searches.push_front((last_used, Some(self.stored_carriers.clone())));
-        }
+        let rats = self.rats.iter().take(count).copied().filter(|&rat| self.suitability.allows_rat(rat));
+        let stored = rats.clone().filter(|_| matches!(goal, Goal::SuitableCell)).filter_map(|rat| {
+            let carriers = carriers_of(rat, self.stored_carriers.iter().copied());
+            (!carriers.is_empty()).then_some((rat, Some(carriers)))
+        });
+        stored.chain(rats.map(|rat| (rat, None))).collect()
+    }
+
+    fn start_scan(&mut self, goal: Goal, candidates: VecDeque<Level>) {
+        let searches = self.plan_searches(&goal);
         let pages = self.scan().map(|scan| mem::take(&mut scan.pages)).unwrap_or_default();
         let scan = Scan { goal, step: Step::Searching, candidates, searches, tried: Vec::new(), pages };
         self.activity = Activity::Scanning(scan);
@@ -121,8 +133,8 @@ impl Rrc {
         let Some(scan) = self.scan() else { return };
         if let Some(candidate) = scan.candidates.pop_front() {
             scan.step = Step::Reading(candidate);
-            scan.tried.push(CellId::of(&candidate));
-            self.read_cell(CellId::of(&candidate));
+            scan.tried.push(candidate.id);
+            self.read_cell(candidate.id);
         } else if let Some((rat, carriers)) = scan.searches.pop_front() {
             scan.step = Step::Searching;
             self.use_rat(rat);
@@ -134,7 +146,9 @@ impl Rrc {
 
     /// The cell that the UE is on already needs no new synchronisation, so it misses no page there.
     fn read_cell(&mut self, id: CellId) {
-        self.timers.start(Timer::Acquisition, self.now, sib1_wait_ms(self.rat));
+        self.use_rat(id.rat);
+        self.restart_bch_reading();
+        self.timers.start(Timer::Acquisition, self.now, first_block_wait_ms(id.rat));
         if self.tuned == Some(id) {
             self.request(LowerRequest::ReadSib1);
         } else {
@@ -143,26 +157,29 @@ impl Rrc {
         }
     }
 
-    pub(super) fn on_search_result(&mut self, mut cells: Vec<Measurement>) {
+    pub(super) fn on_search_result(&mut self, mut cells: Vec<Level>) {
         let Activity::Scanning(scan @ Scan { step: Step::Searching, .. }) = &mut self.activity else {
             return;
         };
-        cells.retain(|cell| !scan.tried.contains(&CellId::of(cell)));
+        cells.retain(|cell| !scan.tried.contains(&cell.id));
         if matches!(scan.goal, Goal::SuitableCell) {
-            cells.retain(|cell| !self.suitability.is_barred(CellId::of(cell), self.now));
+            cells.retain(|cell| !self.suitability.is_barred(cell.id, self.now));
             // As in reselection, the last serving cell yields only to one that is clearly better.
             let (last, margin) = (self.cell.as_ref().map(|cell| cell.id), ranking_margin_db(self.rat));
-            let rank =
-                |cell: &Measurement| cell.rsrp.0 + if Some(CellId::of(cell)) == last { margin } else { 0.0 };
+            let rank = |cell: &Level| cell.power.0 + if Some(cell.id) == last { margin } else { 0.0 };
             cells.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
         }
         scan.candidates = cells.into();
         self.advance_scan();
     }
 
+    pub(super) fn candidate_being_read(&mut self) -> Option<CellId> {
+        if let Step::Reading(candidate) = self.step()? { Some(candidate.id) } else { None }
+    }
+
     pub(super) fn on_synchronised(&mut self) {
-        if let Some(Step::Reading(candidate)) = self.step() {
-            self.tuned = Some(CellId::of(&candidate));
+        if let Some(id) = self.candidate_being_read() {
+            self.tuned = Some(id);
             self.request(LowerRequest::ReadSib1);
         }
     }
@@ -177,38 +194,32 @@ impl Rrc {
 
     pub(super) fn on_unreadable_cell(&mut self) {
         if let Some(Step::Reading(candidate) | Step::Acquiring(candidate, _)) = self.step() {
-            self.pass_over(CellId::of(&candidate), Unsuitable::Unreadable);
+            self.pass_over(candidate.id, Unsuitable::Unreadable);
         }
     }
 
-    pub(super) fn on_candidate_sib1(&mut self, sib1: Sib1) {
+    pub(super) fn on_candidate(&mut self, cell: Cell) {
         let Activity::Scanning(scan) = &mut self.activity else { return };
-        let Step::Reading(candidate) = scan.step else { return };
-        let id = CellId::of(&candidate);
-        // The UE looks for another technology only where this one has no cell at all.
-        scan.searches.retain(|&(rat, _)| rat == self.rat);
-        if self.rats.first() != Some(&self.rat) {
-            self.rats.sort_by_key(|&rat| rat != self.rat);
-            self.stored_carriers.clear();
-        }
+        let Step::Reading(level) = scan.step else { return };
+        let id = cell.id;
+        scan.searches.retain(|&(rat, _)| interwork(rat, id.rat));
+        self.rats.sort_by_key(|&rat| !interwork(rat, id.rat));
+        self.stored_carriers.retain(|&(rat, _)| interwork(rat, id.rat));
         if let Goal::Plmns(found) = &mut scan.goal {
-            found
-                .extend(sib1.plmns.iter().map(|info| Area::Tracking(Tai { plmn: info.plmn, tac: sib1.tac })));
-            scan.candidates.retain(|weaker| weaker.earfcn != id.earfcn);
+            found.extend(cell.access.areas);
+            scan.candidates.retain(|weaker| weaker.id.earfcn != id.earfcn);
             return self.advance_scan();
         }
-        let mistaken = self.tai.filter(|_| self.fault == Some(Fault::ReselectsCellOfAnyPlmn));
-        match self.suitability.judge(&sib1, candidate.rsrp).or_else(|why| mistaken.ok_or(why)) {
-            Ok(tai) => {
-                scan.step = Step::Acquiring(candidate, tai);
-                let period =
-                    sib1.si_messages.first().map_or(0, |message| 10 * u32::from(message.periodicity));
-                self.timers.start(Timer::Acquisition, self.now, SIB2_WINDOWS * period);
-                self.adopt_cell(id, sib1);
+        let same_rat = self.cell.as_ref().is_some_and(|last| last.id.rat == id.rat);
+        let mistaken = self.area.filter(|_| same_rat && self.fault == Some(Fault::ReselectsCellOfAnyPlmn));
+        match self.suitability.judge(&cell, &level).or_else(|why| mistaken.ok_or(why)) {
+            Ok(area) => {
+                scan.step = Step::Acquiring(level, area);
+                self.adopt_cell(cell);
             }
-            Err(Unsuitable::Barred) => {
-                self.suitability.obey_barring(id, &sib1, self.now);
-                scan.candidates.retain(|other| !self.suitability.is_barred(CellId::of(other), self.now));
+            Err(Unsuitable::Barred(barring)) => {
+                self.suitability.bar(id, barring, self.now);
+                scan.candidates.retain(|other| !self.suitability.is_barred(other.id, self.now));
                 self.advance_scan();
             }
             Err(why) => self.pass_over(id, why),
@@ -221,15 +232,15 @@ impl Rrc {
         self.advance_scan();
     }
 
-    /// The candidate's SIB2 is there.
+    /// The candidate can be accessed.
     pub(super) fn on_candidate_ready(&mut self) {
-        let Some(Scan { step: Step::Acquiring(level, tai), pages, .. }) = self.scan() else { return };
-        let (level, tai, pages) = (*level, *tai, mem::take(pages));
+        let Some(Scan { step: Step::Acquiring(level, area), pages, .. }) = self.scan() else { return };
+        let (level, area, pages) = (*level, *area, mem::take(pages));
         self.timers.stop(&[Timer::Acquisition]);
         if matches!(self.link, Link::Recovering(_)) {
             return self.request_reestablishment();
         }
-        self.camp(level, tai);
+        self.camp(level, area);
         self.indications.extend(pages);
     }
 

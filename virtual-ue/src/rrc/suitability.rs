@@ -1,92 +1,91 @@
-//! Which cells the UE may camp on (TS 36.304 §4.3, §5.2.4.4, §5.3.1).
+//! Which cells the UE may camp on (TS 36.304 §4.3, §5.2.4.4, §5.3.1; TS 25.304 §4.3).
 
 use std::time::Duration;
 
-use cellbench_types::{AirTime, Dbm, Earfcn, Pci, Plmn, Tai};
+use cellbench_types::{AirTime, Plmn, Rat};
 
-use super::blocks::Sib1;
-use super::cell::{CellId, srxlev};
-use crate::lower::sap::Measurement;
+use super::cell::{Barring, Cell, CellId, Level};
+use crate::nas::sap::{Area, Restrictions};
 
-const BARRING_TIME: Duration = Duration::from_secs(300);
+pub(super) const BARRING_TIME: Duration = Duration::from_secs(300);
 /// The UE may avoid a cell whose system information it cannot read for up to 300 s. The cause is more often a weak
 /// signal than a broken cell, so it tries again much sooner.
 const UNREADABLE_TIME: Duration = Duration::from_secs(10);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Unsuitable {
-    Barred,
-    /// It has no PLMN and tracking area that NAS allows.
+    Barred(Barring),
+    /// It has no PLMN and area that NAS allows.
     NotAllowed,
     TooWeak,
     Unreadable,
 }
 
 struct Bar {
-    earfcn: Earfcn,
-    /// `None` for every cell of the carrier.
-    pci: Option<Pci>,
+    id: CellId,
+    covers_carrier: bool,
     until: AirTime,
 }
 
 #[derive(Default)]
 pub(super) struct Suitability {
     pub(super) selected_plmn: Option<Plmn>,
-    equivalent_plmns: Vec<Plmn>,
-    forbidden_tais: Vec<Tai>,
+    restrictions: Restrictions,
     bars: Vec<Bar>,
     /// Cells that reselection does not go to, each with the end of that limitation.
     avoided: Vec<(CellId, AirTime)>,
 }
 
 impl Suitability {
-    pub(super) fn restrict(&mut self, equivalent_plmns: Vec<Plmn>, forbidden_tais: Vec<Tai>) {
-        (self.equivalent_plmns, self.forbidden_tais) = (equivalent_plmns, forbidden_tais);
+    pub(super) fn restrict(&mut self, restrictions: Restrictions) {
+        self.restrictions = restrictions;
         self.lift_limitations();
     }
 
-    /// The tracking area that the UE would be in: that of the selected PLMN if the cell has it, or of an equivalent one.
-    pub(super) fn allowed_tai(&self, sib1: &Sib1) -> Option<Tai> {
-        let selected = self.selected_plmn?;
-        let offered = sib1.plmns.iter().filter(|info| !info.reserved_for_operator_use);
-        offered
-            .map(|info| Tai { plmn: info.plmn, tac: sib1.tac })
-            .filter(|tai| tai.plmn == selected || self.equivalent_plmns.contains(&tai.plmn))
-            .filter(|tai| !self.forbidden_tais.contains(tai))
-            .min_by_key(|tai| tai.plmn != selected)
+    pub(super) fn allows_rat(&self, rat: Rat) -> bool {
+        !self.restrictions.disabled_rats.contains(&rat)
     }
 
-    /// The UE is a member of no closed subscriber group.
-    pub(super) fn judge(&self, sib1: &Sib1, rsrp: Dbm) -> Result<Tai, Unsuitable> {
-        if sib1.cell_barred {
-            return Err(Unsuitable::Barred);
+    fn is_forbidden(&self, area: &Area) -> bool {
+        match area {
+            Area::Tracking(tai) => self.restrictions.forbidden_tais.contains(tai),
+            Area::Routing(area) => self.restrictions.forbidden_lais.contains(&area.rai.lai),
         }
-        let tai = self.allowed_tai(sib1).filter(|_| !sib1.csg_indication).ok_or(Unsuitable::NotAllowed)?;
-        if srxlev(sib1, rsrp) > 0.0 { Ok(tai) } else { Err(Unsuitable::TooWeak) }
     }
 
-    pub(super) fn bar_cell(&mut self, id: CellId, now: AirTime) {
-        self.bar(id.earfcn, Some(id.pci), now);
+    /// The area that the UE would be in: that of the selected PLMN if the cell has it, or of an equivalent one.
+    pub(super) fn allowed_area(&self, cell: &Cell) -> Option<Area> {
+        let selected = self.selected_plmn.filter(|_| self.allows_rat(cell.id.rat))?;
+        let offered = cell.access.areas.iter().copied().filter(|area| !cell.access.reserved.contains(area));
+        offered
+            .filter(|area| {
+                area.plmn() == selected || self.restrictions.equivalent_plmns.contains(&area.plmn())
+            })
+            .filter(|area| !self.is_forbidden(area))
+            .min_by_key(|area| area.plmn() != selected)
     }
 
-    /// For a cell whose SIB1 says "barred".
-    pub(super) fn obey_barring(&mut self, id: CellId, sib1: &Sib1, now: AirTime) {
-        let spares_the_carrier = sib1.intra_freq_reselection_allowed || sib1.csg_indication;
-        self.bar(id.earfcn, spares_the_carrier.then_some(id.pci), now);
+    pub(super) fn judge(&self, cell: &Cell, level: &Level) -> Result<Area, Unsuitable> {
+        if let Some(barring) = cell.access.barring {
+            return Err(Unsuitable::Barred(barring));
+        }
+        let area = self.allowed_area(cell).ok_or(Unsuitable::NotAllowed)?;
+        if cell.access.criterion.is_fulfilled(level) { Ok(area) } else { Err(Unsuitable::TooWeak) }
     }
 
-    fn bar(&mut self, earfcn: Earfcn, pci: Option<Pci>, now: AirTime) {
+    pub(super) fn bar(&mut self, id: CellId, Barring { time, covers_carrier }: Barring, now: AirTime) {
         self.bars.retain(|bar| bar.until > now);
-        self.bars.push(Bar { earfcn, pci, until: now + BARRING_TIME });
+        self.bars.push(Bar { id, covers_carrier, until: now + time });
     }
 
     pub(super) fn is_barred(&self, id: CellId, now: AirTime) -> bool {
-        let covers = |bar: &Bar| bar.earfcn == id.earfcn && bar.pci.is_none_or(|pci| pci == id.pci);
+        let covers =
+            |bar: &Bar| bar.id == id || bar.covers_carrier && bar.id == CellId { pci: bar.id.pci, ..id };
         self.bars.iter().any(|bar| covers(bar) && bar.until > now)
     }
 
     pub(super) fn avoid(&mut self, id: CellId, why: Unsuitable, now: AirTime) {
-        let time = if why == Unsuitable::NotAllowed { BARRING_TIME } else { UNREADABLE_TIME };
+        let time = if matches!(why, Unsuitable::NotAllowed) { BARRING_TIME } else { UNREADABLE_TIME };
         self.avoided.retain(|&(other, until)| other != id && until > now);
         self.avoided.push((id, now + time));
     }
@@ -96,8 +95,8 @@ impl Suitability {
     }
 
     /// A cell that has gone may come back as another, so it is given a new chance.
-    pub(super) fn forget_absent(&mut self, present: &[Measurement]) {
-        self.avoided.retain(|&(id, _)| present.iter().any(|level| CellId::of(level) == id));
+    pub(super) fn forget_absent(&mut self, present: &[Level]) {
+        self.avoided.retain(|&(id, _)| present.iter().any(|level| level.id == id));
     }
 
     pub(super) fn lift_limitations(&mut self) {

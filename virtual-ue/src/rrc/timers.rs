@@ -1,4 +1,4 @@
-//! The timers of TS 36.331 §7.3, and the few that the UE needs besides.
+//! The timers of TS 36.331 §7.3 and TS 25.331 §13.1, and the few that the UE needs besides.
 
 use std::time::Duration;
 
@@ -12,9 +12,14 @@ pub(super) enum Timer {
     T304,
     T310,
     T311,
+    /// T300 of UTRA. It also measures the wait time after a rejection.
+    UtraT300,
+    T308,
+    T312,
+    T313,
     /// From `RRCConnectionRelease` to leaving connected mode.
     Release,
-    /// Limits the wait for a cell's MIB, SIB1 or SIB2.
+    /// Limits the wait for a cell's system information.
     Acquisition,
     /// The pause between two cell selections while T311 runs.
     Rescan,

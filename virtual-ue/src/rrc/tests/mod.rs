@@ -3,16 +3,16 @@
 mod connected;
 mod idle;
 mod nbiot;
+mod umts;
 
 use std::mem;
 
 use cellbench_rrc::lte::*;
 use cellbench_types::lte::{CommonConfig, PhichConfig, PhichResource, PhysicalCell};
-use cellbench_types::{Bandwidth, Dbm, EstablishmentCause, Gummei, Pci, Plmn, Rnti};
+use cellbench_types::{Bandwidth, Dbm, EstablishmentCause, Gummei, Pci, Plmn, Rnti, Tai};
 
 use super::*;
-use crate::lower::sap::Measurement;
-use crate::nas::sap::{Area, Establish, Restrictions};
+use crate::nas::sap::{Establish, Restrictions};
 
 const HOME: Plmn = Plmn::new("001", "01");
 const VISITED: Plmn = Plmn::new("002", "101");
@@ -43,6 +43,10 @@ fn site(earfcn: Earfcn, pci: u16, plmn: Plmn, rsrp: f32) -> Site {
     }
 }
 
+fn place(level: &Measurement) -> (Earfcn, Pci) {
+    (level.earfcn, level.pci)
+}
+
 fn camped(plmn: Plmn, tac: u16) -> String {
     format!("{:?}", AsIndication::Camped(Area::Tracking(Tai { plmn, tac }), Rat::Lte))
 }
@@ -50,11 +54,12 @@ fn camped(plmn: Plmn, tac: u16) -> String {
 struct Bench {
     rrc: Rrc,
     sites: Vec<Site>,
-    tuned: Option<CellId>,
+    tuned: Option<(Earfcn, Pci)>,
     is_connected: bool,
     /// Every request so far, and not yet taken.
     requests: Vec<LowerRequest>,
     nb_iot: nbiot::NbIotCells,
+    utra: umts::UtraCells,
 }
 
 impl Bench {
@@ -67,6 +72,7 @@ impl Bench {
             is_connected: false,
             requests: Vec::new(),
             nb_iot: Default::default(),
+            utra: Default::default(),
         }
     }
 
@@ -114,19 +120,22 @@ impl Bench {
     }
 
     fn serving(&self) -> Option<&Site> {
-        self.sites.iter().find(|site| Some(CellId::of(&site.level)) == self.tuned)
+        self.sites.iter().find(|site| Some(place(&site.level)) == self.tuned)
     }
 
     fn wait(&mut self, milliseconds: u64) {
         for _ in 0..milliseconds {
             self.rrc.tick(self.rrc.now.next());
+            if let Some(indication) = self.utra.tick(self.rrc.now) {
+                self.rrc.handle_umts_indication(indication);
+            }
             self.serve();
             if self.rrc.now.as_millis().is_multiple_of(PAGING_CYCLE_MS)
                 && self.tuned.is_some()
                 && !self.is_connected
             {
                 let level = self.serving().map(|site| site.level);
-                self.tuned = level.as_ref().map(CellId::of);
+                self.tuned = level.as_ref().map(place);
                 self.indicate(level.map_or(LowerIndication::CellLost, LowerIndication::Serving));
             }
         }
@@ -142,6 +151,11 @@ impl Bench {
                     .answer(request)
                     .into_iter()
                     .for_each(|answer| self.rrc.handle_nb_iot_indication(answer));
+            } else if let Some(request) = self.rrc.poll_umts_request() {
+                self.utra
+                    .answer(request)
+                    .into_iter()
+                    .for_each(|answer| self.rrc.handle_umts_indication(answer));
             } else {
                 return;
             }
@@ -153,7 +167,7 @@ impl Bench {
         match *request {
             LowerRequest::Search(ref carriers) => return vec![self.search(carriers.as_deref())],
             LowerRequest::Synchronise { earfcn, pci } => {
-                self.tuned = Some(CellId { earfcn, pci });
+                self.tuned = Some((earfcn, pci));
                 let phich = PhichConfig { extended_duration: false, resource: PhichResource::One };
                 let cell = PhysicalCell { pci, bandwidth: Bandwidth::N25, ports: 1, phich };
                 return vec![LowerIndication::Synchronised(cell)];
@@ -172,7 +186,7 @@ impl Bench {
             LowerRequest::Stop => (self.tuned, self.is_connected) = (None, false),
             LowerRequest::Connect(_) => self.is_connected = true,
             LowerRequest::Disconnect => self.is_connected = false,
-            LowerRequest::Handover(ref to) => self.tuned = Some(CellId { earfcn: to.earfcn, pci: to.pci }),
+            LowerRequest::Handover(ref to) => self.tuned = Some((to.earfcn, to.pci)),
             _ => {}
         }
         Vec::new()
@@ -182,7 +196,7 @@ impl Bench {
         let mut levels: Vec<_> = self.sites.iter().map(|site| site.level).collect();
         levels.retain(|level| {
             carriers.is_none_or(|carriers| carriers.contains(&level.earfcn))
-                || Some(CellId::of(level)) == self.tuned
+                || Some(place(level)) == self.tuned
         });
         levels.sort_by(|a, b| b.rsrp.0.total_cmp(&a.rsrp.0));
         LowerIndication::Found(levels)
