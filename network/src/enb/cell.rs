@@ -1,4 +1,4 @@
-//! One cell, of either technology, and all cells of a stream.
+//! One E-UTRA cell, LTE or NB-IoT, and all such cells of a stream.
 
 use cellbench_l2::mac::enb::{Indication, Mac};
 use cellbench_l2::mac::nbiot::enb::Mac as NbMac;
@@ -198,6 +198,13 @@ impl Cells {
 
     pub(super) fn on_air_mut(&mut self) -> impl Iterator<Item = &mut Cell> {
         self.0.iter_mut().filter(|cell| cell.is_on_air())
+    }
+
+    pub(super) fn lte_on_air(&mut self, at: AirTime) -> impl Iterator<Item = (CellId, Tti, &mut LteCell)> {
+        self.on_air_mut().filter_map(move |cell| match (cell.tti(at), &mut cell.technology) {
+            (tti, Technology::Lte(lte)) => Some((cell.id, tti, &mut **lte)),
+            _ => None,
+        })
     }
 
     pub(super) fn poll_indication(&mut self, at: AirTime) -> Option<(CellId, Tti, Indication)> {

@@ -4,7 +4,7 @@ use cellbench_l2::mac::enb::UplinkPhy;
 use cellbench_phy::lte::transport::SoftBuffer;
 use cellbench_phy::lte::uplink::{
     Measurement, PrachDetection, PrachSpectrum, PucchParams, PucchResult, PuschOutcome, PuschParams,
-    PuschResult, Receiver, Spectrum, Uci, UciSizes, UplinkCell, UplinkError, is_prach_occasion, prach_format,
+    PuschResult, Receiver, Spectrum, Uci, UciSizes, UplinkCell, UplinkError, is_prach_occasion,
     prach_subframes,
 };
 use cellbench_types::lte::PrachConfig;
@@ -37,30 +37,6 @@ impl std::ops::Add for Irregularities {
     }
 }
 
-/// The PRACH occasion that ends with a subframe. The first cell to look at it transforms it for the others.
-pub(super) struct SharedOccasion<'a> {
-    spectrum: &'a mut PrachSpectrum,
-    loaded_format: Option<u8>,
-}
-
-impl<'a> SharedOccasion<'a> {
-    pub(super) fn new(spectrum: &'a mut PrachSpectrum) -> Self {
-        Self { spectrum, loaded_format: None }
-    }
-
-    fn spectrum(
-        &mut self,
-        config: PrachConfig,
-        samples: &[Complex32],
-    ) -> Result<&mut PrachSpectrum, UplinkError> {
-        if self.loaded_format != prach_format(config) {
-            self.spectrum.load(config, samples)?;
-            self.loaded_format = prach_format(config);
-        }
-        Ok(self.spectrum)
-    }
-}
-
 pub(super) struct FrontEnd {
     receiver: Receiver,
     /// For the PUCCH of a UE that ignores group hopping, if the cell has that.
@@ -69,6 +45,8 @@ pub(super) struct FrontEnd {
     /// The latest PRACH occasion, and its samples so far: a long preamble takes up to three subframes.
     occasion: Option<Tti>,
     collected: Vec<Complex32>,
+    /// An occasion that is complete, and in the shared spectrum.
+    unsearched: Option<Tti>,
 }
 
 impl FrontEnd {
@@ -86,35 +64,50 @@ impl FrontEnd {
             unhopped: (unhopped != *cell).then(|| receiver(&unhopped)).transpose()?,
             prach,
             occasion: None,
+            unsearched: None,
             collected: Vec::with_capacity(prach_subframes(prach) * format.subframe_samples()),
         })
     }
 
-    /// If a PRACH occasion ends with this subframe: its first subframe, and what was found in it.
-    pub(super) fn preambles(
+    /// If a PRACH occasion ends with this subframe, puts it into `shared`. `is_loaded` says that another cell has: the
+    /// cells of a stream all have one format.
+    pub(super) fn collect_occasion(
         &mut self,
         tti: Tti,
         samples: &[Complex32],
-        shared: &mut SharedOccasion,
-    ) -> Result<Option<(Tti, &[PrachDetection])>, UplinkError> {
+        shared: &mut PrachSpectrum,
+        is_loaded: &mut bool,
+    ) -> Result<(), UplinkError> {
         if is_prach_occasion(self.prach, tti) {
             self.occasion = Some(tti);
             self.collected.clear();
         }
         let passed = self.collected.len().checked_div(samples.len()).unwrap_or(0);
-        let Some(start) = self.occasion.filter(|&start| start + passed as u64 == tti) else {
-            return Ok(None);
-        };
+        if self.occasion.is_none_or(|start| start + passed as u64 != tti) {
+            return Ok(());
+        }
         let length = prach_subframes(self.prach);
         if length > 1 {
             self.collected.extend_from_slice(samples);
         }
-        if passed + 1 < length {
-            return Ok(None);
+        if passed + 1 == length {
+            if !std::mem::replace(is_loaded, true) {
+                shared.load(self.prach, if length > 1 { &self.collected } else { samples })?;
+            }
+            self.unsearched = self.occasion.take();
         }
-        self.occasion = None;
-        let spectrum = shared.spectrum(self.prach, if length > 1 { &self.collected } else { samples })?;
-        Ok(Some((start, self.receiver.prach(spectrum)?)))
+        Ok(())
+    }
+
+    /// If a PRACH occasion ended with the subframe before this: its first subframe, and what was found in it. The delay
+    /// halves the peak of the work, and the response window has room for it.
+    pub(super) fn preambles(
+        &mut self,
+        tti: Tti,
+        shared: &mut PrachSpectrum,
+    ) -> Result<Option<(Tti, &[PrachDetection])>, UplinkError> {
+        let start = self.unsearched.take().filter(|&start| start + prach_subframes(self.prach) as u64 == tti);
+        start.map(|start| Ok((start, self.receiver.prach(shared)?))).transpose()
     }
 
     pub(super) fn channels<'a>(

@@ -2,12 +2,11 @@
 
 use cellbench_l2::mac::enb::{LogicalChannels, Mac};
 use cellbench_phy::lte::downlink::{Carrier, Mib, Transmitter};
-use cellbench_phy::lte::uplink::{Spectrum, UplinkCell, prach_prbs};
+use cellbench_phy::lte::uplink::{PrachSpectrum, Spectrum, UplinkCell, prach_prbs};
 use cellbench_types::lte::{PhysicalCell, PrachConfig};
 use cellbench_types::{SUBCARRIER_SPACING_HZ, StreamFormat, Tti};
-use num_complex::Complex32;
 
-use super::front_end::{FrontEnd, Irregularities, SharedOccasion};
+use super::front_end::{FrontEnd, Irregularities};
 use super::{CellConfig, Event, Fault};
 
 pub(super) struct LteCell {
@@ -16,7 +15,7 @@ pub(super) struct LteCell {
     offset_subcarriers: i32,
     pub(super) mac: Mac,
     transmitter: Transmitter,
-    front_end: FrontEnd,
+    pub(super) front_end: FrontEnd,
 }
 
 impl LteCell {
@@ -65,15 +64,13 @@ impl LteCell {
         prach_prbs(self.prach, tti).is_some() || self.mac.expects(tti)
     }
 
-    pub(super) fn receive_preambles(
+    pub(super) fn search_preambles(
         &mut self,
         tti: Tti,
-        samples: Option<&[Complex32]>,
-        shared: Option<&mut SharedOccasion>,
+        shared: &mut PrachSpectrum,
         mut report: impl FnMut(Event),
     ) -> Result<(), Fault> {
-        let Some((samples, shared)) = samples.zip(shared) else { return Ok(()) };
-        let Some((start, detections)) = self.front_end.preambles(tti, samples, shared)? else {
+        let Some((start, detections)) = self.front_end.preambles(tti, shared)? else {
             return Ok(());
         };
         for detection in detections {

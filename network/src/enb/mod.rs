@@ -7,6 +7,7 @@ mod interface;
 mod lte;
 mod nbiot;
 mod prepared;
+mod umts;
 
 use std::collections::VecDeque;
 
@@ -18,9 +19,11 @@ use num_complex::Complex32;
 use self::cell::{Cell, Cells, Technology};
 use self::connection::Connections;
 pub use self::front_end::Irregularities;
-use self::front_end::SharedOccasion;
+
 pub use self::interface::*;
-pub(crate) use self::prepared::PreparedCell;
+use self::prepared::NewCell;
+pub(crate) use self::prepared::Prepared;
+use self::umts::NodeB;
 
 /// The downlink subframe that may depend on uplink subframe n is n + `LEAD`.
 pub const LEAD: u64 = 4;
@@ -44,6 +47,10 @@ impl Events {
         self.0.push_back(TimedEvent { at, cell, event });
     }
 
+    fn reporter(&mut self, at: AirTime, cell: CellId) -> impl FnMut(Event) {
+        move |event| self.push(at, cell, event)
+    }
+
     fn check<T>(&mut self, at: AirTime, cell: CellId, result: Result<T, Fault>) -> Option<T> {
         result.map_err(|fault| self.push(at, cell, Event::Fault(fault.to_string()))).ok()
     }
@@ -55,7 +62,8 @@ pub struct Enb {
     format: StreamFormat,
     scale: Scale,
     cells: Cells,
-    prepared: Vec<PreparedCell>,
+    node_b: NodeB,
+    prepared: Vec<Prepared>,
     connections: Connections,
     modulator: Modulator,
     /// None if the format is impossible. Then no cell can be configured either, and that says why.
@@ -74,6 +82,7 @@ impl Enb {
             format,
             scale,
             cells: Cells::default(),
+            node_b: NodeB::default(),
             prepared: Vec::new(),
             connections: Connections::default(),
             modulator: Modulator::new(format.fft_size),
@@ -114,9 +123,11 @@ impl Enb {
             self.events.check(at, cell.id(), scheduled);
         }
         self.relay_indications(at);
+        self.node_b.schedule(at, &mut self.events);
 
         if let Some(samples) = samples {
             self.modulate(at, samples);
+            self.node_b.modulate(at, samples);
         }
     }
 
@@ -137,11 +148,12 @@ impl Enb {
 
     /// Whether `receive` has use for the samples of this subframe.
     pub fn listens(&self, at: AirTime) -> bool {
-        self.cells.on_air().any(|cell| cell.listens(at))
+        self.cells.on_air().any(|cell| cell.listens(at)) || self.node_b.listens(at)
     }
 
     /// Without samples, nothing is heard.
     pub fn receive(&mut self, at: AirTime, samples: Option<&[Complex32]>) {
+        self.receive_prach(at, samples);
         let mut loaded = false;
         if let (Some(samples), Some(spectrum)) = (samples, &mut self.spectrum)
             && self.cells.on_air().any(|cell| cell.needs_spectrum(at))
@@ -149,20 +161,34 @@ impl Enb {
             loaded = spectrum.load(samples).map_err(|error| self.fault_on_air(at, &error)).is_ok();
         }
         let spectrum = self.spectrum.as_ref().filter(|_| loaded);
-        let mut occasion = self.prach_spectrum.as_mut().map(SharedOccasion::new);
+
         for cell in self.cells.on_air_mut() {
             let (id, tti) = (cell.id(), cell.tti(at));
-            let mut report = |event| self.events.push(at, id, event);
+            let report = |event| self.events.push(at, id, event);
             let received = match &mut cell.technology {
                 Technology::Lte(cell) => {
-                    let preambles = cell.receive_preambles(tti, samples, occasion.as_mut(), &mut report);
-                    preambles.and(cell.receive_channels(tti, spectrum, &mut self.irregularities, report))
+                    cell.receive_channels(tti, spectrum, &mut self.irregularities, report)
                 }
                 Technology::NbIot(cell) => cell.receive(tti, samples, report),
             };
             self.events.check(at, id, received);
         }
         self.relay_indications(at);
+        self.node_b.receive(at, samples, || self.connections.next_id(), &mut self.events);
+    }
+
+    /// The LTE cells search the occasion that has just ended before the next takes its place.
+    fn receive_prach(&mut self, at: AirTime, samples: Option<&[Complex32]>) {
+        let Some(shared) = &mut self.prach_spectrum else { return };
+        for (id, tti, cell) in self.cells.lte_on_air(at) {
+            let searched = cell.search_preambles(tti, shared, |event| self.events.push(at, id, event));
+            self.events.check(at, id, searched);
+        }
+        let (Some(samples), mut is_loaded) = (samples, false) else { return };
+        for (id, tti, cell) in self.cells.lte_on_air(at) {
+            let collected = cell.front_end.collect_occasion(tti, samples, shared, &mut is_loaded);
+            self.events.check(at, id, collected.map_err(Fault::from));
+        }
     }
 
     fn fault_on_air(&mut self, at: AirTime, error: &dyn std::error::Error) {
@@ -188,7 +214,6 @@ impl Enb {
             Command::Configure { cell, .. }
             | Command::ConfigureNb { cell, .. }
             | Command::ConfigureUmts { cell, .. } => (cell, self.configure(at, cell, &command)),
-            Command::PageUmts { cell, .. } => (cell, Err("only a UMTS cell can do that".into())),
             Command::Withhold { cell, withhold } => {
                 (cell, self.cells.get_mut(cell).and_then(Cell::nb_mac).map(|mac| mac.withhold(withhold)))
             }
@@ -196,22 +221,41 @@ impl Enb {
             Command::Page { cell, ue_id, message } => {
                 (cell, self.cells.get_mut(cell).and_then(|cell| cell.page(at, ue_id, &message)))
             }
-            Command::Connection { id, command } => {
-                return self.connections.handle_command(at, id, command, &mut self.cells, &mut self.events);
+            Command::PageUmts { cell, imsi, message } => {
+                let found = self.node_b.cell(cell).ok_or_else(|| "only a UMTS cell can do that".into());
+                (cell, found.and_then(|cell| cell.page(at, imsi, &message)))
             }
+            Command::Connection { id, command } => return self.apply_to_connection(at, id, command),
         };
+        self.events.check(at, cell, result);
+    }
+
+    fn apply_to_connection(&mut self, at: AirTime, id: ConnectionId, command: ConnectionCommand) {
+        let link = matches!(command, ConnectionCommand::ConfigureUmts(_)).then(|| self.take_link(id)).flatten();
+        let Some((cell, umts)) = self.node_b.cell_of(id) else {
+            return self.connections.handle_command(at, id, command, &mut self.cells, &mut self.events);
+        };
+        let result = umts.handle_command(at, (id, command), link, &mut self.events.reporter(at, cell));
         self.events.check(at, cell, result);
     }
 
     fn configure(&mut self, at: AirTime, id: CellId, command: &Command) -> Result<(), Fault> {
         self.cells.remove(id);
         self.connections.handle_cell_gone(at, id, &mut self.cells, &mut self.events);
-        let cell = self.take_or_build(id, command)?;
-        self.cells.insert(cell);
+        self.node_b.remove(at, id, &mut self.events);
+        match self.take_or_build(id, command)? {
+            NewCell::Eutra(cell) => self.cells.insert(cell),
+            NewCell::Umts(cell) => self.node_b.insert(id, cell),
+        }
         Ok(())
     }
 
     fn set_level(&mut self, at: AirTime, id: CellId, level: Option<Dbm>) -> Result<(), Fault> {
+        if let Some(cell) = self.node_b.cell(id) {
+            let amplitude = level.map(|level| level.amplitude(self.scale.downlink_full_scale));
+            cell.set_amplitude(amplitude, &mut self.events.reporter(at, id));
+            return Ok(());
+        }
         self.cells.get_mut(id)?.set_level(level, self.scale);
         if level.is_none() {
             self.connections.handle_cell_gone(at, id, &mut self.cells, &mut self.events);
