@@ -10,7 +10,7 @@ use crate::error::Error;
 
 #[derive(clap::Args)]
 pub(crate) struct DecodeArgs {
-    /// nas-ul, nas-dl, or lte-rrc.CHANNEL or nb-rrc.CHANNEL with bcch-bch, bcch-dl-sch, pcch, dl-ccch, dl-dcch, ul-ccch or ul-dcch
+    /// nas-ul, nas-dl, or lte-rrc.CHANNEL, nb-rrc.CHANNEL or umts-rrc.CHANNEL with bcch-bch, bcch-dl-sch (not in UMTS), pcch, dl-ccch, dl-dcch, ul-ccch or ul-dcch
     pub(crate) kind: String,
     /// The message's octets
     pub(crate) hex: String,
@@ -28,7 +28,7 @@ pub(crate) fn run(args: &DecodeArgs) -> Result<ExitCode, Error> {
         (kind, None) => {
             let channels = lte::Channel::ALL.map(lte::Channel::name).join(", ");
             Err(Error::usage(format!(
-                "{kind:?} is not nas-ul, nas-dl, or lte-rrc.CHANNEL or nb-rrc.CHANNEL with one of {channels}"
+                "{kind:?} is not nas-ul, nas-dl, or lte-rrc.CHANNEL, nb-rrc.CHANNEL or umts-rrc.CHANNEL with one of {channels}"
             )))
         }
     }?;
@@ -40,6 +40,7 @@ fn rrc_channel(kind: &str) -> Option<(Rat, lte::Channel)> {
     let (rat, channel) = match kind.split_once('.')? {
         ("lte-rrc", channel) => (Rat::Lte, channel),
         ("nb-rrc", channel) => (Rat::NbIot, channel),
+        ("umts-rrc", channel) => (Rat::Umts, channel),
         _ => return None,
     };
     Some((rat, channel.parse().ok()?))

@@ -4,7 +4,7 @@ use cellbench_config::{CellName, Level};
 use cellbench_rrc::lte::Channel;
 use cellbench_types::{AirTime, Direction};
 
-use crate::enb::{ConnectionId, MacPdu};
+use crate::enb::{ConnectionId, MacPdu, UmtsBlock};
 
 #[derive(Clone, Debug)]
 pub struct Record {
@@ -16,6 +16,7 @@ pub struct Record {
 #[derive(Clone, Debug)]
 pub enum Entry {
     Mac(MacPdu),
+    UmtsBlock(UmtsBlock),
     Rrc {
         channel: Channel,
         name: &'static str,

@@ -11,6 +11,8 @@ use serde_json::Value;
 const HIDDEN: &str = "**";
 /// The shortest RES. Anything shorter would be found in other messages by chance.
 const SHORTEST: usize = 4;
+/// The fields for what a RES of TS 24.008 has beyond those four octets. It may be too short to search for.
+const RES_EXTENSION: [&str; 2] = ["res_extension", "authentication-response-extension"];
 
 pub struct Secrets(Vec<Vec<u8>>);
 
@@ -21,7 +23,8 @@ impl Secrets {
             UsimAlgorithm::Xor { k } => vec![k.0.to_vec()],
             UsimAlgorithm::Milenage { k, opc } => vec![k.0.to_vec(), opc.0.to_vec()],
         };
-        let mut is_challenged = false;
+        // By protocol discriminator: MM and GMM can authenticate at the same time.
+        let mut is_challenged = [false; 16];
         for record in records {
             match &record.entry {
                 Entry::Nas { direction, name, bytes } => {
@@ -29,12 +32,12 @@ impl Secrets {
                     if is_authentication {
                         secrets.extend(parameters(*direction, bytes));
                     }
-                    if *direction == Direction::Downlink {
-                        is_challenged = is_authentication;
+                    if let (Direction::Downlink, Some(first)) = (direction, bytes.first()) {
+                        is_challenged[usize::from(first & 0xf)] = is_authentication;
                     }
                 }
                 // A note ends with the octets of a message that could not be read, which may be the answer.
-                Entry::Note(note) if is_challenged => {
+                Entry::Note(note) if is_challenged.contains(&true) => {
                     secrets.extend(note.rsplit(' ').next().and_then(|word| hex::decode(word).ok()));
                 }
                 _ => {}
@@ -60,7 +63,14 @@ impl Secrets {
         match fields {
             Value::String(text) => self.hide(text),
             Value::Array(items) => items.iter_mut().for_each(|item| self.hide_in_fields(item)),
-            Value::Object(members) => members.values_mut().for_each(|member| self.hide_in_fields(member)),
+            Value::Object(members) => {
+                for (name, member) in members {
+                    self.hide_in_fields(member);
+                    if RES_EXTENSION.contains(&name.as_str()) && !member.to_string().contains(HIDDEN) {
+                        *member = HIDDEN.into();
+                    }
+                }
+            }
             _ => {}
         }
     }
@@ -85,14 +95,16 @@ impl Secrets {
     }
 }
 
-/// Of a message whose fields are not known, all that follows its type.
+/// Of a message whose fields are not known, or too short to search for, all that follows its type.
 fn parameters(direction: Direction, message: &[u8]) -> Vec<Vec<u8>> {
     let fields = cellbench_nas::describe(direction, message).unwrap_or_default();
-    let known = ["rand", "autn", "res", "auts"].map(|name| hex::decode(fields[name].as_str()?).ok());
-    match known.iter().any(Option::is_some) {
-        true => known.into_iter().flatten().collect(),
-        false => vec![message.get(2..).unwrap_or_default().to_vec()],
+    let names = ["rand", "autn", "res", "res_extension", "auts"];
+    let mut known: Vec<_> =
+        names.iter().filter_map(|name| hex::decode(fields[name].as_str()?).ok()).collect();
+    if known.is_empty() || known.iter().any(|value| value.len() < SHORTEST) {
+        known.push(message.get(2..).unwrap_or_default().to_vec());
     }
+    known
 }
 
 #[cfg(test)]
@@ -134,6 +146,21 @@ mod tests {
         assert!(note.ends_with("895c"));
         secrets(vec![challenge(), Entry::Note(note.clone())]).hide(&mut note);
         assert_eq!(note, format!("ignored (too short): {}", HIDDEN.repeat(9)));
+    }
+
+    #[test]
+    fn both_parts_of_a_res_of_gmm_are_hidden() {
+        for (extension, shown) in
+            [("04c428c447", "08130022********2904********"), ("01c4", "0813******************")]
+        {
+            let bytes = hex::decode(format!("081300224bc5ca2729{extension}")).unwrap();
+            let (direction, name) = (Direction::Uplink, "AUTHENTICATION AND CIPHERING RESPONSE");
+            let mut fields = cellbench_nas::describe(direction, &bytes).unwrap();
+            let secrets = secrets(vec![Entry::Nas { direction, name, bytes: bytes.clone() }]);
+            assert_eq!(secrets.octets(&bytes), shown);
+            secrets.hide_in_fields(&mut fields);
+            assert!(["4bc5", "c4", "196"].iter().all(|part| !fields.to_string().contains(part)), "{fields}");
+        }
     }
 
     #[test]

@@ -127,7 +127,7 @@ impl What {
             text
         };
         Some(match &record.entry {
-            Entry::Mac(_) => return None,
+            Entry::Mac(_) | Entry::UmtsBlock(_) => return None,
             Entry::Rrc { channel, name, bytes } => {
                 let fields = cellbench_rrc::describe(rat_of(record), *channel, bytes)
                     .map_err(|error| error.to_string());

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::common::{cellbench, in_repository};
 
 #[test]
-fn every_message_of_real_devices_and_networks_is_named() {
+fn every_message_of_real_devices_and_networks_is_named_and_gmm_has_its_fields() {
     let Ok(lines) = std::fs::read_to_string(in_repository("../shared/data/messages.jsonl")) else {
         return println!("skipped: ../shared/data/messages.jsonl is absent");
     };
@@ -22,6 +22,13 @@ fn every_message_of_real_devices_and_networks_is_named() {
             serde_json::from_str(&cellbench(&["decode", &kind, field("hex"), "--json"]).exits_with(0).stdout)
                 .unwrap();
         assert_eq!(decoded["message"], sample["message"]);
+        if field("layer") == "gmm" {
+            let fields = sample["key_fields"].as_object().unwrap();
+            // That one is a remark on the data set.
+            for (name, value) in fields.iter().filter(|(name, _)| *name != "identifiers_replaced") {
+                assert_eq!(&decoded[name], value, "{name} of {line}");
+            }
+        }
     }
 }
 

@@ -9,6 +9,9 @@ use crate::trace::Message;
 const MOST_CLEARED_FLAGS: usize = 8;
 /// How many lines are kept on either side of a wrong field, in a finding.
 const CONTEXT: usize = 4;
+/// The fields of RRC that hold a NAS message.
+const EPS_CONTAINER: &str = "dedicatedInfoNAS";
+const UMTS_CONTAINER: &str = "nas-Message";
 
 /// Where a message table of TS 36.523-1 and the decoder name a field differently. Both in the form of `folded`.
 const SYNONYMS: [(&str, &str); 8] = [
@@ -59,9 +62,10 @@ impl Opened {
             octets: dump(&message.octets),
             contained: message.fields["esm_message"].as_str().map(String::from),
         };
-        // SERVICE REQUEST is all header.
+        // SERVICE REQUEST is all header. In UMTS, NAS has none.
         if message.fields["security_header_type"].is_null() {
-            for (name, value) in carrier.and_then(nas_pdu).map(security_header).unwrap_or_default() {
+            let pdu = carrier.and_then(|carrier| container(&carrier.fields, EPS_CONTAINER));
+            for (name, value) in pdu.map(security_header).unwrap_or_default() {
                 opened.push(0, name, value);
             }
         }
@@ -162,19 +166,23 @@ fn in_one_line(value: &Value) -> Option<String> {
     }
 }
 
-/// The first NAS message that an RRC message carries, in hex.
-pub(super) fn nas_pdu(message: &Message) -> Option<&str> {
-    fn search(value: &Value, is_nas: bool) -> Option<&str> {
+pub(super) fn carries_nas(message: &Message) -> bool {
+    [EPS_CONTAINER, UMTS_CONTAINER].iter().any(|name| container(&message.fields, name).is_some())
+}
+
+/// The first octet string, in hex, in a field whose name begins like this.
+fn container<'a>(fields: &'a Value, prefix: &str) -> Option<&'a str> {
+    fn search<'a>(value: &'a Value, prefix: &str, is_meant: bool) -> Option<&'a str> {
         match value {
-            Value::String(pdu) => is_nas.then_some(pdu),
-            Value::Array(items) => items.iter().find_map(|item| search(item, is_nas)),
+            Value::String(pdu) => is_meant.then_some(pdu),
+            Value::Array(items) => items.iter().find_map(|item| search(item, prefix, is_meant)),
             Value::Object(members) => {
-                members.iter().find_map(|(name, member)| search(member, name.starts_with("dedicatedInfoNAS")))
+                members.iter().find_map(|(name, member)| search(member, prefix, name.starts_with(prefix)))
             }
             _ => None,
         }
     }
-    search(&message.fields, false)
+    search(fields, prefix, false)
 }
 
 /// TS 24.301 §9.1, §9.3.1.

@@ -3,7 +3,7 @@
 use askama::Template;
 use cellbench_engine::{CaseResult, Mismatch};
 
-use super::fields::{Opened, nas_pdu};
+use super::fields::{Opened, carries_nas};
 use crate::text::place;
 use crate::trace::{Event, Message, Trace, What};
 
@@ -281,7 +281,7 @@ fn nas_with_carrier<'a>(first: &'a Event, second: &'a Event) -> Option<(&'a Mess
     let (What::Message(a), What::Message(b)) = (&first.what, &second.what) else { return None };
     let (nas, carrier) = if a.uplink { (b, a) } else { (a, b) };
     let is_pair = first.at_s == second.at_s && a.uplink == b.uplink && nas.channel.is_none();
-    (is_pair && nas_pdu(carrier).is_some()).then_some((nas, carrier))
+    (is_pair && carries_nas(carrier)).then_some((nas, carrier))
 }
 
 /// `step 4`, or `steps 1, 2, 3`.

@@ -1,7 +1,9 @@
 //! The plot of each cell's level over air time.
 
 use askama::Template;
+use cellbench_config::CellName;
 use cellbench_engine::CaseResult;
+use cellbench_types::Rat;
 
 use super::class;
 use crate::trace::{Trace, What};
@@ -23,6 +25,7 @@ const LEAD_IN: f64 = 0.2;
 #[derive(Template)]
 #[template(path = "power.html")]
 pub(super) struct PowerPlot {
+    unit: &'static str,
     /// A cell's name and its SVG path.
     curves: Vec<(String, String)>,
     /// Each a position and a label.
@@ -69,6 +72,7 @@ impl PowerPlot {
         levels.dedup_by(|lower, upper| lower.0 - upper.0 < LABEL_HEIGHT);
         levels.push((OFF, "off".into()));
         Some(Self {
+            unit: unit(&cells),
             curves: cells.iter().enumerate().map(curve).collect(),
             levels,
             times: axes.time_ticks(),
@@ -98,6 +102,15 @@ impl Axes {
             .map(|n| (first + f64::from(n)) * step)
             .filter(|&at_s| at_s <= self.end_s);
         ticks.map(|at_s| (self.x(at_s), format!("{} s", (at_s * 1e4).round() / 1e4))).collect()
+    }
+}
+
+fn unit(cells: &[&str]) -> &'static str {
+    let is_umts = |cell: &&str| cell.parse::<CellName>().is_ok_and(|cell| cell.rat() == Rat::Umts);
+    match (cells.iter().all(is_umts), cells.iter().any(is_umts)) {
+        (true, _) => "CPICH_Ec in dBm",
+        (_, true) => "dBm per 15 kHz; U cells: CPICH_Ec",
+        _ => "dBm per 15 kHz",
     }
 }
 
