@@ -125,7 +125,11 @@ impl Health {
 
     /// The longest outage that ended after this time.
     pub(crate) fn outage_since(&self, time: AirTime) -> Option<&Outage> {
-        self.outages.iter().filter(|outage| outage.subframes.end > time).max_by_key(|outage| outage.length())
+        self.outages_since(time).max_by_key(|outage| outage.length())
+    }
+
+    pub(crate) fn outages_since(&self, time: AirTime) -> impl Iterator<Item = &Outage> {
+        self.outages.iter().filter(move |outage| outage.subframes.end > time)
     }
 
     /// The kinds of fault in this span, however few.

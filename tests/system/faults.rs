@@ -111,3 +111,20 @@ fn an_outage_that_the_ue_gets_over_changes_no_verdict() {
     let (_, result) = run(&bench, "9.3.1.16", &["--ue-fault", "never-sets-switch-off-bit"]);
     assert_eq!([&result["verdict"], &result["field"]], ["FAIL", "Switch off"]);
 }
+
+/// At step 3a of 22.5.6 the UE must wait for T3410, which is 255 s.
+#[test]
+fn a_short_outage_in_a_long_nb_iot_wait_is_outlived_and_hides_nothing() {
+    let faulty = ["--ue-fault", "short-timers-in-nb-iot"];
+    let window = step(&run("", "22.5.6", &faulty).1, "3a")["window"].clone();
+    let (since, early) = (millis(&window["since_s"]), millis(&window["measured_s"]));
+    let outage = |at, ms| planned("late", since + at, ms) + &planned("lost", since + at, ms);
+
+    assert_eq!(run(&outage(100_000, 1100), "22.5.6", &[]).1["verdict"], "PASS");
+    for (bench, arguments) in
+        [(outage(early - 900, 1100), &faulty[..]), (outage(100_000, 1300), &[]), (outage(260_000, 300), &[])]
+    {
+        let (_, result) = run(&bench, "22.5.6", arguments);
+        assert_eq!([&result["verdict"], &result["step"]], ["INCONC", "3a"], "{result:#}");
+    }
+}

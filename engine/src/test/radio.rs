@@ -3,6 +3,8 @@
 //! - A scattered fault matters only if it hits a page, or comes just before a deadline.
 //! - An outage may have hidden a random access, or cost the UE its cell. Until the UE is heard again, neither its
 //!   silence nor an unexpected message proves anything.
+//! - An NB-IoT UE keeps trying for many seconds, so a short outage can delay its access but not hide it. One in the
+//!   middle of a long wait does not stand in the way of a PASS.
 //! - A long outage, or one that breaks a connection, may have sent the UE down another path than the table's. After
 //!   one in the test body there can be no verdict.
 
@@ -18,6 +20,8 @@ use crate::{Outcome, RadioCounts, Stop};
 
 /// With the time that a UE takes to find its cell again, this can outlast T300 and T310, of 1 s each.
 const LONG_OUTAGE: Duration = Duration::from_millis(400);
+/// The same for NB-IoT, whose T310 is 2 s, and whose T300 is longer still.
+const LONG_NB_IOT_OUTAGE: Duration = Duration::from_millis(1200);
 /// How long a UE listens for a page, and before it to settle its receiver.
 const AROUND_PAGE: Duration = Duration::from_millis(10);
 const AROUND_NB_IOT_PAGE: Duration = Duration::from_millis(500);
@@ -62,11 +66,11 @@ impl Test<'_> {
             self.radio.link_broke = Some(self.now());
         }
         if self.in_body() {
+            let long = if self.is_nb_iot() { LONG_NB_IOT_OUTAGE } else { LONG_OUTAGE };
             let Radio { health, heard_in_preamble, link_broke, .. } = &self.radio;
             let broke_link = *link_broke > Some(*heard_in_preamble);
             let outage = health.outage_since(*heard_in_preamble);
-            self.radio.breakdown =
-                outage.filter(|outage| broke_link || outage.length() >= LONG_OUTAGE).cloned();
+            self.radio.breakdown = outage.filter(|outage| broke_link || outage.length() >= long).cloned();
         }
         Ok(())
     }
@@ -114,7 +118,11 @@ impl Test<'_> {
     }
 
     fn trust_since(&self, time: AirTime, expected: &str) -> Outcome {
-        match self.radio.health.outage_since(time).filter(|_| self.in_body()) {
+        let margin = self.pace().connection;
+        let is_outlived = |Outage { subframes, .. }: &Outage| {
+            self.is_nb_iot() && subframes.start > time + 2 * margin && subframes.end + margin < self.now()
+        };
+        match self.radio.health.outages_since(time).find(|outage| self.in_body() && !is_outlived(outage)) {
             Some(outage) => Err(Stop::inconclusive(format!("expected {expected}; but {}", faulty(outage)))),
             None => Ok(()),
         }
