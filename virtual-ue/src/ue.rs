@@ -19,6 +19,7 @@ pub struct VirtualUe {
     rrc: Rrc,
     lte: Lower,
     nb_iot: nbiot::Lower,
+    umts: umts::Lower,
 }
 
 impl VirtualUe {
@@ -31,6 +32,7 @@ impl VirtualUe {
             rrc: Rrc::new(&config, format.centre.band(), seeds.u64(..)),
             lte: Lower::new(format, seeds.u64(..)),
             nb_iot: nbiot::Lower::new(format, seeds.u64(..)),
+            umts: umts::Lower::new(format, seeds.u64(..)),
         }
     }
 
@@ -64,9 +66,7 @@ impl VirtualUe {
             } else if let Some(request) = self.rrc.poll_nb_iot_request() {
                 self.nb_iot.handle_request(request);
             } else if let Some(request) = self.rrc.poll_umts_request() {
-                if let umts::sap::LowerRequest::Search(_) = request {
-                    self.rrc.handle_umts_indication(umts::sap::LowerIndication::Found(Vec::new()));
-                }
+                self.umts.handle_request(request);
             } else if let Some(indication) = self.rrc.poll_indication() {
                 self.modem.handle_indication(self.now, indication);
             } else if let Some(request) = self.modem.poll_request() {
@@ -75,6 +75,8 @@ impl VirtualUe {
                 self.rrc.handle_indication(indication);
             } else if let Some(indication) = self.nb_iot.poll_indication() {
                 self.rrc.handle_nb_iot_indication(indication);
+            } else if let Some(indication) = self.umts.poll_indication() {
+                self.rrc.handle_umts_indication(indication);
             } else {
                 return;
             }
@@ -84,12 +86,13 @@ impl VirtualUe {
 
 impl Terminal for VirtualUe {
     fn listens(&self, block: AirTime) -> bool {
-        self.lte.listens(block) || self.nb_iot.listens(block)
+        self.lte.listens(block) || self.nb_iot.listens(block) || self.umts.listens(block)
     }
 
     fn handle_downlink(&mut self, block: AirTime, samples: Option<&[Complex32]>) {
         self.lte.handle_downlink(block, samples);
         self.nb_iot.handle_downlink(block, samples);
+        self.umts.handle_downlink(block, samples);
         self.now = block.next();
         self.rrc.tick(self.now);
         self.modem.tick(self.now);
@@ -97,7 +100,7 @@ impl Terminal for VirtualUe {
     }
 
     fn poll_uplink(&mut self) -> Option<Burst<'_>> {
-        self.lte.poll_uplink().or_else(|| self.nb_iot.poll_uplink())
+        self.lte.poll_uplink().or_else(|| self.nb_iot.poll_uplink()).or_else(|| self.umts.poll_uplink())
     }
 }
 

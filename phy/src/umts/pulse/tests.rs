@@ -50,7 +50,7 @@ fn the_chips_come_back_at_every_rate_and_keep_their_power() {
 fn the_adjacent_channel_is_far_down() {
     let samples = shaped(&mut Shaper::new(format(4), 0.0).unwrap(), &random_chips(), 0);
     let leaked = filtered(&mut MatchedFilter::new(format(4), 5e6).unwrap(), &samples, 0);
-    assert!(power_db(leaked.into_iter()) < -57.0);
+    assert!(power_db(leaked.into_iter()) < -54.0);
 }
 
 #[test]

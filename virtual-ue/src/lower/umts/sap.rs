@@ -1,16 +1,9 @@
 //! What passes between the RRC of UTRA and the layers below it.
 
 use cellbench_types::umts::{CommonConfig, DedicatedConfig, ScramblingCode, TransportBlock, Uea};
-use cellbench_types::{Dbm, Earfcn, Key128};
+use cellbench_types::{Earfcn, Key128};
 
-/// Of a cell's primary CPICH (TS 25.215 §5.1.1, §5.1.5).
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Measurement {
-    pub(crate) earfcn: Earfcn,
-    pub(crate) code: ScramblingCode,
-    pub(crate) rscp: Dbm,
-    pub(crate) ec_no_db: f32,
-}
+pub(crate) use cellbench_phy::umts::downlink::Measurement;
 
 /// What the paging occasions and the paging indicator follow from (TS 25.304 §8.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -19,10 +19,9 @@ impl BchReceiver {
     pub fn poll(&mut self, tracker: &mut Tracker) -> Option<TransportBlock> {
         let frame = self.0.read(tracker)?;
         // A frame is tried as the second half of a TTI, and then kept as the first half of another.
-        let Some(block) = self.0.decode(Frame(1)).next().map(|received| received.block) else {
-            self.0.decode(Frame(0)).for_each(drop);
-            return None;
-        };
+        let block = self.0.decode(Frame(1)).next().map(|received| received.block);
+        self.0.decode(Frame(0)).for_each(drop);
+        let block = block?;
         let sfn_prime = u16::from_be_bytes([block.0[0], block.0[1]]) >> 5;
         self.0.next = self.0.next + tracker.renumber(frame, 2 * sfn_prime + 1);
         Some(block)

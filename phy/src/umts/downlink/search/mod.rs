@@ -1,4 +1,4 @@
-//! Cell search in a wide stream. It ends with its first block unless the spectrum shows something like a carrier.
+//! Cell search in a wide stream. It ends as soon as the spectrum shows nothing like a carrier, which one block tells.
 
 mod carrier;
 mod spectrum;
@@ -40,7 +40,7 @@ pub struct CellSearch {
     /// The carriers that the stream can hold.
     raster: Vec<Earfcn>,
     spectrum: Spectrum,
-    /// Once the first block is in, the likeliest first.
+    /// Those that the spectrum has not ruled out, the likeliest first.
     candidates: Vec<Earfcn>,
     samples: Vec<Complex32>,
     first_sample: u64,
@@ -75,8 +75,9 @@ impl CellSearch {
         if self.samples.is_empty() || first_sample != self.first_sample + self.samples.len() as u64 {
             self.samples.clear();
             self.first_sample = first_sample;
-            self.screen(samples);
+            self.spectrum.clear();
         }
+        self.screen(samples);
         if self.candidates.is_empty() {
             return Some(Vec::new());
         }
@@ -85,7 +86,7 @@ impl CellSearch {
     }
 
     fn screen(&mut self, samples: &[Complex32]) {
-        self.spectrum.measure(samples);
+        self.spectrum.add(samples);
         let judge = |&carrier| Some((self.spectrum.misfit(self.format.offset_hz(carrier))?, carrier));
         let mut judged: Vec<_> = self.candidates.iter().filter_map(judge).collect();
         judged.sort_by(|a, b| a.0.total_cmp(&b.0));

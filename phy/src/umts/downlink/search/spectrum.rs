@@ -1,4 +1,4 @@
-//! Tells from the spectrum of one block where there may be a UMTS carrier.
+//! Tells from the spectrum where there may be a UMTS carrier.
 //!
 //! Such a carrier is flat up to 1.5 MHz from its centre and all but gone at 2.1 MHz. No LTE carrier is: one of 3 MHz
 //! ends at 1.35 MHz, and one of 5 MHz goes on to 2.25 MHz.
@@ -42,9 +42,12 @@ impl Spectrum {
         }
     }
 
-    pub(super) fn measure(&mut self, samples: &[Complex32]) {
+    pub(super) fn clear(&mut self) {
+        self.powers.fill(0.0);
+    }
+
+    pub(super) fn add(&mut self, samples: &[Complex32]) {
         let Self { fft, window, segment, scratch, powers } = self;
-        powers.fill(0.0);
         vectorised! {
             for samples in samples.chunks_exact(window.len()) {
                 for ((windowed, x), weight) in segment.iter_mut().zip(samples).zip(&*window) {

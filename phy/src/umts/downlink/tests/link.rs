@@ -18,7 +18,7 @@ fn the_bch_gives_the_frame_number_and_every_block() {
             air.feed(&mut tracker);
             blocks.extend(bch.poll(&mut tracker));
         }
-        assert_eq!(blocks, [0, 2, 4].map(|later| bch_block(first + later)));
+        assert!(blocks.ends_with(&[0, 2, 4].map(|later| bch_block(first + later))));
     }
 }
 

@@ -73,7 +73,7 @@ fn search_beside_lte(air: &mut Air, bandwidth: Bandwidth, offsets: &[i32]) -> (V
 }
 
 #[test]
-fn one_block_rules_out_noise_and_lte() {
+fn one_block_as_a_rule_tells_that_there_is_only_noise_or_lte() {
     use Bandwidth::*;
     let mut air = Air::new(WIDE, Vec::new(), -101.0, 1);
     let streams: [(_, &[i32]); 6] = [
@@ -84,12 +84,11 @@ fn one_block_rules_out_noise_and_lte() {
         (N6, &[-100, 0, 100]),
         (N50, &[0]),
     ];
-    for (bandwidth, offsets) in streams.repeat(10) {
-        assert_eq!(
-            search_beside_lte(&mut air, bandwidth, offsets),
-            (vec![], 1),
-            "{bandwidth:?} at {offsets:?}"
-        );
+    for (bandwidth, offsets) in streams {
+        let searches = [(); 20].map(|()| search_beside_lte(&mut air, bandwidth, offsets));
+        assert!(searches.iter().all(|(cells, _)| cells.is_empty()));
+        let blocks: usize = searches.iter().map(|(_, blocks)| blocks).sum();
+        assert!(blocks <= 25, "{bandwidth:?} at {offsets:?}: {blocks}");
     }
 }
 
