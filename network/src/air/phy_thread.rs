@@ -11,14 +11,14 @@ use crossbeam::channel::{Receiver, Sender, bounded};
 use num_complex::Complex32;
 
 use super::recording::Tap;
-use crate::enb::{Enb, Irregularities, LEAD, PreparedCell, TimedCommand, TimedEvent};
+use crate::enb::{Enb, Irregularities, LEAD, Prepared, TimedCommand, TimedEvent};
 
 const BATCHES: usize = 256;
 const REPORTS: usize = 4096;
 
 pub(super) enum Order {
     Command(TimedCommand),
-    Stock(PreparedCell),
+    Stock(Prepared),
     Record(Option<Box<Tap>>),
 }
 
@@ -67,7 +67,7 @@ impl PhyThread {
         for order in self.orders.try_iter().flatten() {
             match order {
                 Order::Command(command) => self.enb.handle_command(command),
-                Order::Stock(cell) => self.enb.stock(cell),
+                Order::Stock(prepared) => self.enb.stock(prepared),
                 Order::Record(tap) => self.tap = tap,
             }
         }

@@ -13,7 +13,7 @@ use super::recording::Recording;
 use super::{IqSink, RadioStream, SamplePath};
 use crate::NetworkError;
 use crate::enb::{
-    CellId, Command, ConnectionId, Enb, Event, Irregularities, LEAD, PreparedCell, TimedCommand, TimedEvent,
+    CellId, Command, ConnectionId, Enb, Event, Irregularities, LEAD, Prepared, TimedCommand, TimedEvent,
 };
 
 /// The control path polls, so that the PHY thread need not wake it.
@@ -138,7 +138,7 @@ impl SamplePath for RealTime {
         self.batch_time = Some(at);
         let index = self.route(&mut command);
         let link = &mut self.links[index];
-        link.batch.extend(PreparedCell::for_command(&command, link.format).map(Order::Stock));
+        link.batch.extend(Prepared::for_command(&command, link.format).map(Order::Stock));
         link.batch.push(Order::Command(TimedCommand { at, command }));
         at
     }

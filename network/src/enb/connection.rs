@@ -1,4 +1,4 @@
-//! The RRC connections: RLC and PDCP of each UE, which outlive a change of cell.
+//! The RRC connections of LTE and NB-IoT: RLC and PDCP of each UE, which outlive a change of cell.
 
 use std::time::Duration;
 
@@ -96,9 +96,9 @@ impl Connection {
                 self.send_srb(1, &message, cells)?;
             }
             ConnectionCommand::ConfigureUmts(_)
-            | ConnectionCommand::PlanCiphering { .. }
-            | ConnectionCommand::StartCiphering { .. }
-            | ConnectionCommand::StartDeciphering(_) => return Err("only a UMTS cell can do that".into()),
+            | ConnectionCommand::PrepareCiphering(_)
+            | ConnectionCommand::StartDeciphering { .. }
+            | ConnectionCommand::AbandonCiphering => return Err("only a UMTS cell can do that".into()),
             ConnectionCommand::Handover(handover) => {
                 let target = cells.get_mut(handover.target)?;
                 let now = target.tti(at);
@@ -289,9 +289,14 @@ impl Connections {
         });
     }
 
-    fn open(&mut self, place: Place) -> &Connection {
-        let id = ConnectionId(self.opened);
+    /// The Node B's connections share the numbering.
+    pub(super) fn next_id(&mut self) -> ConnectionId {
         self.opened += 1;
+        ConnectionId(self.opened - 1)
+    }
+
+    fn open(&mut self, place: Place) -> &Connection {
+        let id = self.next_id();
         let bearers = Bearers::new(Direction::Downlink);
         self.open.push(Connection { id, place, bearers, undelivered: false, handover: None, release: None });
         &self.open[self.open.len() - 1]

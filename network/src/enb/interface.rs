@@ -1,9 +1,10 @@
 //! What passes between the control path (RRC, MME, the case) and the cells (PDCP and below).
 
 use cellbench_l2::mac::enb::PduBytes;
+use cellbench_l2::umts::Ciphering;
 pub use cellbench_phy::nbiot::uplink::Tones;
 use cellbench_types::lte::{CommonConfig, DedicatedConfig, PhysicalCell, SiSchedule};
-use cellbench_types::{AirTime, AsSecurity, Dbm, Direction, Earfcn, Imsi, Key128, Rnti, Tti, nbiot, umts};
+use cellbench_types::{AirTime, AsSecurity, Dbm, Direction, Earfcn, Imsi, Rnti, Tti, nbiot, umts};
 
 /// A cell, numbered by the control path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -134,35 +135,22 @@ pub enum ConnectionCommand {
         message: Vec<u8>,
         security: AsSecurity,
     },
-    /// UMTS: asks for [`ConnectionEvent::ActivationTimes`], for a SECURITY MODE COMMAND of this length. Nothing is to be
-    /// sent between the two commands.
-    PlanCiphering {
-        message_octets: usize,
+    /// UMTS: ciphers the downlink from [`ConnectionEvent::ActivationTimes`] on. The next message on SRB2 must be the
+    /// SECURITY MODE COMMAND that tells them, in 48 octets at most.
+    PrepareCiphering(Ciphering),
+    /// UMTS: after SECURITY MODE COMPLETE, with its activation times.
+    StartDeciphering {
+        ciphering: Ciphering,
+        activation_times: Vec<(u8, u16)>,
     },
-    /// UMTS: sends SECURITY MODE COMMAND on SRB2, and ciphers the downlink from the activation times on.
-    StartCiphering {
-        message: Vec<u8>,
-        ciphering: UmtsCiphering,
-    },
-    /// UMTS: deciphers the uplink from the activation times that SECURITY MODE COMPLETE gives.
-    StartDeciphering(UmtsCiphering),
+    /// UMTS: after SECURITY MODE FAILURE.
+    AbandonCiphering,
     /// Sends the handover command on SRB1 and expects the UE on the target cell, with RLC and PDCP re-established.
     Handover(Box<Handover>),
     /// Sends what is queued and then this message on SRB1, and forgets the UE once it has acknowledged everything, or
     /// plainly never will. Without a message the release is local, after what is queued and the due acknowledgements.
     /// In UMTS the message is repeated in unacknowledged mode, and the UE's next message on SRB1 is its acknowledgement.
     Release(Option<Vec<u8>>),
-}
-
-/// The ciphering of one direction (TS 25.331 §8.6.3.4).
-#[derive(Clone, Copy, Debug)]
-pub struct UmtsCiphering {
-    pub algorithm: umts::Uea,
-    pub key: Key128,
-    /// The START value for the hyper frame numbers: zero with a new key.
-    pub start: u32,
-    /// The RLC sequence number of the first ciphered PDU, for SRB1 to SRB4.
-    pub activation_times: [u16; 4],
 }
 
 #[derive(Clone, Debug)]
@@ -202,7 +190,7 @@ pub enum Event {
     Paged,
     /// For the capture: each transport block once, without HARQ repeats. A broadcast comes only when it is new.
     MacPdu(MacPdu),
-    /// Likewise in UMTS.
+    /// For the capture: each block of a UMTS channel that has MAC and RLC.
     UmtsBlock(UmtsBlock),
     Connection {
         id: ConnectionId,
@@ -236,8 +224,6 @@ pub struct UmtsBlock {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UmtsChannel {
-    Bch,
-    Pch,
     Fach,
     Rach,
     Dch(Direction),
@@ -268,8 +254,8 @@ pub enum ConnectionEvent {
         drb: u8,
         packet: Vec<u8>,
     },
-    /// Answers `PlanCiphering`: the downlink's, for SRB1 to SRB4.
-    ActivationTimes([u16; 4]),
+    /// Answers `PrepareCiphering`: each SRB, with the RLC sequence number of its first PDU under the new configuration.
+    ActivationTimes(Vec<(u8, u16)>),
     /// The UE has acknowledged all that was sent on the signalling bearers: by RLC, or by HARQ while its cell
     /// withholds grants.
     Delivered,

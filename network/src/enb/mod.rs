@@ -231,7 +231,8 @@ impl Enb {
     }
 
     fn apply_to_connection(&mut self, at: AirTime, id: ConnectionId, command: ConnectionCommand) {
-        let link = matches!(command, ConnectionCommand::ConfigureUmts(_)).then(|| self.take_link(id)).flatten();
+        let link =
+            matches!(command, ConnectionCommand::ConfigureUmts(_)).then(|| self.take_link(id)).flatten();
         let Some((cell, umts)) = self.node_b.cell_of(id) else {
             return self.connections.handle_command(at, id, command, &mut self.cells, &mut self.events);
         };

@@ -37,7 +37,7 @@ fn packet(record: &Record) -> Option<(Vec<u8>, Option<Direction>)> {
     Some(match &record.entry {
         Entry::Mac(pdu) => (exported("mac-lte-framed", &lte::mac_frame(pdu)), None),
         Entry::UmtsBlock(block) => {
-            let (direction, frame) = umts::hinted_frame(block, record.cell? as u8)?;
+            let (direction, frame) = umts::hinted_frame(block, record.cell? as u8);
             (exported("fp_hint", &frame), Some(direction))
         }
         Entry::Rrc { channel, bytes, .. } => {

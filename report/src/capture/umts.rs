@@ -15,13 +15,11 @@ const UM: u16 = 1;
 const AM: u16 = 2;
 const DCCH: u16 = 1;
 
-/// None for the BCH and the PCH, whose blocks are the RRC messages themselves.
-pub(super) fn hinted_frame(block: &UmtsBlock, cell: u8) -> Option<(Direction, Vec<u8>)> {
+pub(super) fn hinted_frame(block: &UmtsBlock, cell: u8) -> (Direction, Vec<u8>) {
     let bits = u32::from(block.bits);
     // One transport format, of one block.
     let common = (1 | bits << 9).to_le_bytes().to_vec();
     let (direction, channel, formats) = match block.channel {
-        UmtsChannel::Bch | UmtsChannel::Pch => return None,
         UmtsChannel::Rach => (Direction::Uplink, RACH, common),
         UmtsChannel::Fach => (Direction::Downlink, FACH, common),
         UmtsChannel::Dch(direction) => {
@@ -40,7 +38,7 @@ pub(super) fn hinted_frame(block: &UmtsBlock, cell: u8) -> Option<(Direction, Ve
     let length = (hint.len() as u16 + 2).to_le_bytes();
     // An AAL2 connection with the first identifier that is not reserved, and an empty ATM header.
     let transport = [0, 0, 0, 8, 0, 0, 0, 0];
-    Some((direction, [&length[..], &hint, &transport, &data_frame(block)].concat()))
+    (direction, [&length[..], &hint, &transport, &data_frame(block)].concat())
 }
 
 /// The RLC mode, the content, the radio bearer, and whether there is a C/T field.
@@ -51,7 +49,7 @@ fn bearer(block: &UmtsBlock) -> u16 {
             (if srb == 1 { UM } else { AM }) | DCCH << 2 | srb << 4 | 1 << 9
         }
         UmtsChannel::Fach => UM,
-        _ => TM,
+        UmtsChannel::Rach => TM,
     }
 }
 

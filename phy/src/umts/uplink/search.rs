@@ -6,7 +6,7 @@ use num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
 use super::Window;
-use crate::lte::uplink::dsp::{Transform, interpolate_peak, multiply};
+use crate::lte::uplink::dsp::{Transform, energy, interpolate_peak, multiply};
 
 /// A radio's own delay may be overcorrected, so the search begins before zero. It ends 62 µs after.
 pub(super) const EARLIEST: i64 = -16;
@@ -16,11 +16,12 @@ pub(super) const DELAY_RANGE: Range<f32> = EARLIEST as f32..(EARLIEST + DELAYS a
 pub(super) const SEGMENT: usize = 2048;
 const LENGTH: usize = SEGMENT + DELAYS;
 const SEGMENTS: u8 = 2;
-/// On noise a score is the sum of two exponential variables of mean 1, so one search in 10⁹ has a higher one.
-const THRESHOLD: f32 = 30.0;
+/// On noise a score is the sum of two exponential variables of mean 1, so fewer than one search in 10⁸ has a higher
+/// one.
+const THRESHOLD: f32 = 28.0;
 
-/// A search over two segments. Each counts relative to its mean over all delays, so that a tone, a narrow carrier or a
-/// burst scores no higher than noise.
+/// A search over two segments, each of which counts relative to the higher of two floors. Its mean over all delays keeps
+/// a tone or a narrow carrier from scoring. Its energy does so for a burst that touches only some delays.
 pub(super) struct Search {
     forward: Transform,
     inverse: Transform,
@@ -56,7 +57,7 @@ impl Search {
         (self.scores, self.segments) = ([0.0; 2 * DELAYS], 0);
     }
 
-    /// Takes a segment in which `sent` is expected from the chip `first` on. After every second one it gives the delay in
+    /// Takes a segment in which `sent`, of power 1, is expected from the chip `first` on. After every second one it gives the delay in
     /// chips, if there is one.
     pub(super) fn add(&mut self, window: &mut Window, first: i64, sent: &[Complex32]) -> Option<f32> {
         self.reference.fill(Complex32::ZERO);
@@ -64,10 +65,10 @@ impl Search {
         self.forward.run(&mut self.reference);
         self.reference.iter_mut().for_each(|bin| *bin = bin.conj());
 
-        let energies = self.correlate(window, first);
-        let mean = energies.iter().sum::<f32>() / energies.len() as f32;
-        if mean.is_normal() {
-            self.scores.iter_mut().zip(energies).for_each(|(score, energy)| *score += energy / mean);
+        let (energies, received) = self.correlate(window, first, sent.len() + DELAYS);
+        let floor = received.max(energies.iter().sum::<f32>() / energies.len() as f32);
+        if floor.is_normal() {
+            self.scores.iter_mut().zip(energies).for_each(|(score, energy)| *score += energy / floor);
         }
         self.segments += 1;
         if self.segments < SEGMENTS {
@@ -78,10 +79,14 @@ impl Search {
         delay
     }
 
-    fn correlate(&mut self, window: &mut Window, first: i64) -> [f32; 2 * DELAYS] {
-        let mut energies = [0.0; 2 * DELAYS];
+    /// The correlation's energy at each delay, and that of the chips.
+    fn correlate(&mut self, window: &mut Window, first: i64, length: usize) -> ([f32; 2 * DELAYS], f32) {
+        let (mut energies, mut received) = ([0.0; 2 * DELAYS], 0f32);
         for half in 0..2 {
-            window.read(first + EARLIEST, half as f32 / 2.0, &mut self.chips);
+            let (chips, padding) = self.chips.split_at_mut(length);
+            window.read(first + EARLIEST, half as f32 / 2.0, chips);
+            padding.fill(Complex32::ZERO);
+            received = received.max(energy(chips));
             self.forward.run(&mut self.chips);
             multiply(&self.chips, &self.reference, &mut self.product);
             self.inverse.run(&mut self.product);
@@ -89,7 +94,7 @@ impl Search {
                 *energy = sum.unscale(LENGTH as f32).norm_sqr();
             }
         }
-        energies
+        (energies, received)
     }
 
     fn peak(&self) -> Option<f32> {
