@@ -5,6 +5,8 @@ mod dedicated;
 mod paging;
 pub(crate) mod sap;
 mod serving;
+#[cfg(test)]
+mod tests;
 mod transmitter;
 
 use std::collections::VecDeque;
