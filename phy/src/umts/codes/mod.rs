@@ -1,6 +1,6 @@
 //! The spreading, scrambling and synchronisation codes of TS 25.213.
 //!
-//! The long ones are iterators, which take some 50 µs a frame: collect them once for a cell or a link.
+//! The long ones are iterators, which take up to 100 µs a frame: collect them once for a cell or a link.
 
 mod scrambling;
 mod sync;
@@ -9,7 +9,7 @@ use cellbench_types::umts::{ChannelisationCode, ScramblingCode};
 use num_complex::Complex32;
 
 pub use scrambling::{downlink_scrambling, prach_message_scrambling, uplink_scrambling};
-pub use sync::{CODE_GROUPS, SYNC_CHIPS, primary_sync_code, secondary_sync_code};
+pub use sync::{CODE_GROUPS, primary_sync_code, secondary_sync_code};
 
 pub const PREAMBLE_CHIPS: usize = 4096;
 const MAX_SPREADING_FACTOR: u16 = 512;

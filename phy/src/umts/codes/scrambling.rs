@@ -36,10 +36,14 @@ impl<const POLYNOMIAL: u32> MSequence<POLYNOMIAL> {
         Self { numerator: Self::product(self.numerator, power) }
     }
 
-    fn next(&mut self) -> u32 {
-        let element = self.numerator >> (Self::DEGREE - 1);
-        self.numerator = Self::times_x(self.numerator);
-        element
+    /// The next eight elements, the first in the top bit. No polynomial has a term among the seven below its
+    /// highest, so they are the top of the numerator.
+    #[inline(always)]
+    fn next_byte(&mut self) -> u8 {
+        let byte = self.numerator >> (Self::DEGREE - 8);
+        let term = |i: u32| (POLYNOMIAL >> i & 1) * (byte << i);
+        self.numerator = (0..Self::DEGREE + 1).fold(self.numerator << 8, |sum, i| sum ^ term(i));
+        byte as u8
     }
 }
 
@@ -48,35 +52,42 @@ type DownlinkY = MSequence<{ 1 << 18 | 1 << 10 | 1 << 7 | 1 << 5 | 1 }>;
 type UplinkX = MSequence<{ 1 << 25 | 1 << 3 | 1 }>;
 type UplinkY = MSequence<{ 1 << 25 | 0b1111 }>;
 
-/// Yields the sum of `x` and `y`, and the same `shift` elements later.
+/// Yields the next byte of the sum of `x` and `y`, and the same `shift` elements later.
 fn gold_pair<const X: u32, const Y: u32>(
     mut x: MSequence<X>,
     mut y: MSequence<Y>,
     shift: u32,
-) -> impl FnMut() -> (u32, u32) + Clone {
+) -> impl FnMut() -> [u8; 2] + Clone {
     let (mut later_x, mut later_y) = (x.skipping(shift), y.skipping(shift));
-    move || (x.next() ^ y.next(), later_x.next() ^ later_y.next())
+    move || [x.next_byte() ^ y.next_byte(), later_x.next_byte() ^ later_y.next_byte()]
+}
+
+/// One frame, from bytes of the real and the imaginary part.
+fn chips(mut next: impl FnMut() -> [u8; 2] + Clone) -> impl ExactSizeIterator<Item = Complex32> + Clone {
+    let mut bytes = [0; 2];
+    (0..CHIPS_PER_FRAME).map(move |i| {
+        if i % 8 == 0 {
+            bytes = next();
+        }
+        let [re, im] = bytes.map(|byte| sign(u32::from(byte) >> (7 - i % 8)));
+        Complex32::new(re, im)
+    })
 }
 
 /// One frame of S_dl,n for a cell's primary code.
 pub fn downlink_scrambling(code: ScramblingCode) -> impl ExactSizeIterator<Item = Complex32> + Clone {
     let x = DownlinkX::starting_with(1).skipping(16 * u32::from(code.0));
-    let mut next = gold_pair(x, DownlinkY::starting_with(u32::MAX), 131_072);
-    (0..CHIPS_PER_FRAME).map(move |_| {
-        let (re, im) = next();
-        Complex32::new(sign(re), sign(im))
-    })
+    chips(gold_pair(x, DownlinkY::starting_with(u32::MAX), 131_072))
 }
 
 /// One frame of C_long,n from an even chip on.
 fn long_code(number: u32, first_chip: u32) -> impl ExactSizeIterator<Item = Complex32> + Clone {
     let x = UplinkX::starting_with(number | 1 << 24).skipping(first_chip);
     let mut next = gold_pair(x, UplinkY::starting_with(u32::MAX).skipping(first_chip), 16_777_232);
-    let mut rotation = 0;
-    (0..CHIPS_PER_FRAME).map(move |i| {
-        let (c1, c2) = next();
-        rotation = if i % 2 == 0 { c2 } else { !rotation };
-        Complex32::new(sign(c1), sign(c1 ^ rotation))
+    chips(move || {
+        // An odd chip has the c2 of the chip before it, inverted.
+        let [c1, c2] = next();
+        [c1, c1 ^ (c2 & 0b1010_1010 | !c2 >> 1 & 0b0101_0101)]
     })
 }
 

@@ -4,7 +4,7 @@ use cellbench_types::umts::SLOTS_PER_FRAME;
 
 use super::hadamard;
 
-pub const SYNC_CHIPS: usize = 256;
+const SYNC_CHIPS: usize = 256;
 
 const A: [i8; 16] = [1, 1, 1, 1, 1, 1, -1, -1, 1, -1, 1, -1, 1, -1, -1, 1];
 

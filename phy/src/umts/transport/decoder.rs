@@ -2,9 +2,9 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use cellbench_types::umts::{Cctrch, TransportBlock};
+use cellbench_types::umts::{CHIPS_PER_FRAME, Cctrch, TransportBlock};
 
-use super::layout::{Layout, uplink_spreading_factor};
+use super::layout::Layout;
 use super::{ConfigError, Link, interleaving};
 use crate::coding::Llr;
 
@@ -56,7 +56,8 @@ impl Decoder {
 
     /// That of the data part of an uplink frame with this TFCI. None if it has none, or the TFCI is not in use.
     pub fn spreading_factor(&self, tfci: u16) -> Option<u16> {
-        uplink_spreading_factor(self.layout.combinations.get(usize::from(tfci))?.frame_bits)
+        let frame_bits = self.layout.combinations.get(usize::from(tfci))?.frame_bits;
+        CHIPS_PER_FRAME.checked_div(frame_bits).map(|factor| factor as u16)
     }
 
     /// Takes a frame's data bits, and gives the blocks of the TTIs that end with it. Missing bits, missing frames and

@@ -2,7 +2,7 @@
 
 use cellbench_types::umts::{Cctrch, TransportBlock};
 
-use super::layout::{Combination, Layout, uplink_spreading_factor};
+use super::layout::{Combination, Layout};
 use super::{ConfigError, FormatError, Link, interleaving};
 
 const DTX: i8 = 0;
@@ -13,15 +13,8 @@ const PADDING: i8 = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CodedFrame<'a> {
     pub tfci: u16,
-    /// +1 for 0, -1 for 1, and 0 for DTX.
+    /// +1 for 0, -1 for 1, and 0 for DTX. In the uplink their number gives the spreading factor, and may be zero.
     pub bits: &'a [i8],
-}
-
-impl CodedFrame<'_> {
-    /// That of an uplink frame's data part. None if it has none.
-    pub fn spreading_factor(&self) -> Option<u16> {
-        uplink_spreading_factor(self.bits.len())
-    }
 }
 
 pub struct Encoder {

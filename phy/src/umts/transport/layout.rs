@@ -160,8 +160,3 @@ fn formats_of(channels: &[Channel], ctfc: u16) -> Result<Vec<u8>, ConfigError> {
     let blocks = channels.iter().map(format).collect();
     require(rest == 0, "CTFC", ctfc).map(|()| blocks)
 }
-
-/// That of a DPDCH with so many bits in a frame. None without bits.
-pub(super) fn uplink_spreading_factor(frame_bits: usize) -> Option<u16> {
-    CHIPS_PER_FRAME.checked_div(frame_bits).map(|factor| factor as u16)
-}
