@@ -6,6 +6,9 @@ mod captures;
 mod downlink;
 mod nbiot_downlink;
 mod nbiot_uplink;
+mod umts_air;
+mod umts_chain;
+mod umts_codes;
 mod uplink;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
