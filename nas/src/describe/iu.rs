@@ -2,7 +2,7 @@
 
 use cellbench_types::{Lai, Plmn, Rai};
 
-use super::{Object, key_fields, object, optional_part};
+use super::{Object, key_fields, object};
 use crate::MobileIdentity;
 use crate::codec::{Element, Value};
 
@@ -18,8 +18,7 @@ pub(super) fn fields(elements: &[Element]) -> Object {
         let shown = readable(&name, value).unwrap_or_else(|| hex::encode(value).into());
         all.entry(name).or_insert(shown);
     }
-    let identifiers: Vec<_> =
-        elements.iter().filter_map(|element| element.identifier).map(optional_part::identifier).collect();
+    let identifiers: Vec<_> = elements.iter().filter_map(|element| element.identifier.clone()).collect();
     if !identifiers.is_empty() {
         fields.insert("optional_ies".into(), identifiers.into());
     }

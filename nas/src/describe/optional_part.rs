@@ -5,18 +5,14 @@ use cellbench_types::Direction;
 use crate::codec::frame;
 use crate::names::Protocol;
 
-/// From the first octet of an element, in hex: one digit for an element of half an octet, else two.
-pub(super) fn identifier(octet: u8) -> String {
-    if octet >= 0x80 { format!("{:x}", octet >> 4) } else { format!("{octet:02x}") }
-}
-
+/// In hex: one digit for an element of half an octet, else two.
 pub(super) fn identifiers(direction: Direction, protocol: Protocol, bytes: &[u8]) -> Vec<String> {
     // The mandatory part is the shortest start of the message that is a message too.
     let mandatory_len = (0..bytes.len()).find(|&len| frame(direction, &bytes[..len]).is_ok());
     let mut rest = &bytes[mandatory_len.unwrap_or(bytes.len())..];
     let mut identifiers = Vec::new();
     while let Some(&iei) = rest.first() {
-        identifiers.push(identifier(iei));
+        identifiers.push(if iei >= 0x80 { format!("{:x}", iei >> 4) } else { format!("{iei:02x}") });
         rest = element_len(protocol, rest).and_then(|len| rest.get(len..)).unwrap_or_default();
     }
     identifiers

@@ -7,8 +7,8 @@ use cellbench_types::{Plmn, Rai};
 
 use super::mm::split_res;
 use crate::ie::{
-    Cksn, GprsTimer, GutiType, IdentityType, MobileIdentity, MsNetworkCapability, NetworkDetachType,
-    TmsiStatus, UeNetworkCapability, VoiceDomainPreference, codes,
+    BearerContextStatus, Cksn, GprsTimer, GutiType, IdentityType, MobileIdentity, MsNetworkCapability,
+    NetworkDetachType, TmsiStatus, UeNetworkCapability, VoiceDomainPreference, codes,
 };
 
 codes! {
@@ -203,6 +203,8 @@ pub struct RoutingAreaUpdateRequest {
     /// Always there in Iu mode.
     pub p_tmsi: Option<u32>,
     pub ms_network_capability: Option<MsNetworkCapability>,
+    /// By NSAPI, which is the identity of the EPS bearer.
+    pub pdp_context_status: Option<BearerContextStatus>,
     pub ue_network_capability: Option<UeNetworkCapability>,
     /// The native P-TMSI, where `p_tmsi` is mapped from a GUTI.
     pub additional_p_tmsi: Option<u32>,
@@ -226,6 +228,7 @@ pub struct RoutingAreaUpdateAccept {
     pub cause: Option<Cause>,
     pub t3302: Option<GprsTimer>,
     pub equivalent_plmns: Option<Vec<Plmn>>,
+    pub pdp_context_status: Option<BearerContextStatus>,
 }
 
 impl RoutingAreaUpdateAccept {
@@ -242,6 +245,7 @@ impl RoutingAreaUpdateAccept {
             cause: None,
             t3302: None,
             equivalent_plmns: None,
+            pdp_context_status: None,
         }
     }
 }

@@ -15,6 +15,12 @@ const MANUFACTURER: &str = "cellbench";
 /// The values of `+WS46`.
 const EUTRAN_ONLY: u32 = 28;
 const GERAN_AND_UTRAN: u32 = 29;
+/// The values of `+CGCLASS` for the operation modes A and C.
+const CLASS_A: &str = "A";
+const CLASS_C: &str = "CG";
+/// `<AcT>` of `+COPS`.
+const UTRAN: u8 = 2;
+const EUTRAN: u8 = 7;
 const PDP_TYPES: [(&str, IpVersions); 3] =
     [("IP", IpVersions::V4), ("IPV6", IpVersions::V6), ("IPV4V6", IpVersions::Both)];
 
@@ -33,8 +39,10 @@ impl Modem {
         let memory = &self.nas.memory;
         Ok(match name {
             "+CEMODE" => (memory.mode as u8).to_string(),
-            "+CEREG" => format!("0,{}", self.nas.registration_status() as u8),
+            "+CEREG" | "+CGREG" => format!("0,{}", self.nas.registration_status(name == "+CGREG") as u8),
             "+CFUN" => self.functionality.to_string(),
+            "+CGACT" => format!("1,{}", u8::from(self.nas.has_active_context())),
+            "+CGCLASS" => format!("\"{}\"", if memory.class_a { CLASS_A } else { CLASS_C }),
             "+CGATT" => u8::from(self.nas.is_attached()).to_string(),
             "+CGDCONT" => {
                 let Pdn { ip_versions, apn } = &memory.first_pdn;
@@ -45,7 +53,9 @@ impl Modem {
             "+CMEE" => port.error_format.to_string(),
             "+COPS" => {
                 let operator = self.nas.registered_plmn().map(|plmn| plmn.to_string().replace('-', ""));
-                let operator = operator.map_or(String::new(), |digits| format!(",2,\"{digits}\",7"));
+                let technology = if self.nas.in_utran() { UTRAN } else { EUTRAN };
+                let operator =
+                    operator.map_or(String::new(), |digits| format!(",2,\"{digits}\",{technology}"));
                 format!("{}{operator}", u8::from(memory.manual_plmn.is_some()))
             }
             "+CPIN" => self.require_usim().map(|()| "READY".into())?,
@@ -66,11 +76,13 @@ impl Modem {
             ("+CRSM", _) => return self.access_usim(values),
             ("E", &[Number(echo @ 0..=1)]) => port.echo = echo == 1,
             ("+CEMODE", &[Number(mode @ 0..=3)]) => self.set_mode(OperationMode::ALL[mode as usize])?,
-            ("+CEREG", [] | [Number(0)]) => {}
+            ("+CEREG" | "+CGREG", [] | [Number(0)]) => {}
             ("+CFUN", &[Number(level @ (0 | 1 | 4))] | &[Number(level @ (0 | 1 | 4)), Number(0)]) => {
                 self.set_functionality(level)?;
             }
             ("+CFUN", [Number(1), Number(1)]) => self.reboot(),
+            ("+CGACT", [Number(1)] | [Number(1), Number(1)]) => self.activate_context()?,
+            ("+CGCLASS", [Text(class)]) => self.set_class(class)?,
             ("+CGATT", [Number(0)]) => self.nas.detach(),
             ("+CGATT", [Number(1)]) => self.attach()?,
             ("+CGDCONT", [Number(1), definition @ ..]) => self.define_first_pdn(definition)?,
@@ -98,10 +110,14 @@ impl Modem {
         })
     }
 
-    /// §8.69. Only RSRP is known: 1 is from -140 dBm, and each step is 1 dB.
+    /// §8.69. Only RSCP and RSRP are known: 1 is from -120 and -140 dBm, and each step is 1 dB.
     fn signal_quality(&self) -> String {
-        let rsrp = self.nas.serving_level().map_or(255, |level| (level.0 + 141.0).clamp(0.0, 97.0) as u8);
-        format!("+CESQ: 99,99,255,255,255,{rsrp}")
+        let (rscp, rsrp) = match self.nas.serving_level() {
+            Some(level) if self.nas.in_utran() => ((level.0 + 121.0).clamp(0.0, 96.0) as u8, 255),
+            Some(level) => (255, (level.0 + 141.0).clamp(0.0, 97.0) as u8),
+            None => (255, 255),
+        };
+        format!("+CESQ: 99,99,{rscp},255,255,{rsrp}")
     }
 
     pub(super) fn require_usim(&self) -> Result<(), AtError> {
@@ -112,6 +128,23 @@ impl Modem {
         require(self.profile.supports(mode), AtError::NotSupported)?;
         self.nas.set_mode(mode);
         Ok(())
+    }
+
+    fn set_class(&mut self, class: &str) -> Result<(), AtError> {
+        let is_supported = match class {
+            CLASS_A => self.profile.supports_combined_attach,
+            CLASS_C => self.profile.supports_eps_only_attach,
+            _ => return Err(AtError::IncorrectParameters),
+        };
+        require(is_supported && self.profile.supports_umts, AtError::NotSupported)?;
+        self.nas.set_class_a(class == CLASS_A);
+        Ok(())
+    }
+
+    /// The answer does not wait for the network.
+    fn activate_context(&mut self) -> Result<(), AtError> {
+        self.require_usim()?;
+        require(self.nas.activate_first_context(), AtError::NotAllowed)
     }
 
     fn set_functionality(&mut self, level: u32) -> Result<(), AtError> {
@@ -180,10 +213,12 @@ fn require(condition: bool, error: AtError) -> Result<(), AtError> {
 fn supported_values(name: &str) -> Result<&'static str, AtError> {
     Ok(match name {
         "+CEMODE" => "(0-3)",
-        "+CEREG" => "(0)",
-        "+CESQ" => "(99),(99),(255),(255),(255),(0-97,255)",
+        "+CEREG" | "+CGREG" => "(0)",
+        "+CESQ" => "(99),(99),(0-96,255),(255),(255),(0-97,255)",
         "+CFUN" => "(0,1,4),(0,1)",
+        "+CGACT" => "(1)",
         "+CGATT" => "(0,1)",
+        "+CGCLASS" => "(\"A\",\"CG\")",
         "+CGDCONT" => "(1),(\"IP\",\"IPV6\",\"IPV4V6\")",
         "+CMEE" => "(0-2)",
         "+WS46" => "(28,29)",

@@ -9,7 +9,7 @@ use cellbench_types::AirTime;
 
 use crate::at::AtPort;
 use crate::config::UeConfig;
-use crate::nas::sap::{AsIndication, AsRequest};
+use crate::nas::sap::{AsIndication, AsRequest, UmtsIndication};
 use crate::nas::{Memory, Nas};
 use crate::profile::Profile;
 
@@ -87,6 +87,7 @@ impl Modem {
         self.run(now, |modem| match indication {
             AsIndication::Received(_)
             | AsIndication::Paged { .. }
+            | AsIndication::Umts(UmtsIndication::Received { .. } | UmtsIndication::Paged { .. })
             | AsIndication::UserPlaneUp(_)
             | AsIndication::UserData { .. } => {
                 modem.inbox.push_back((now + modem.profile.answer_delay, indication))

@@ -11,7 +11,7 @@ use super::connection::Undelivered;
 use super::registration::{Acceptance, MAX_ATTEMPTS};
 use super::rejection::{Procedure, Rejection, is_protocol_error};
 use super::timers::Timer;
-use super::{Nas, State, detach};
+use super::{Nas, Power, State, detach};
 use crate::fault::Fault;
 use crate::usim::UpdateStatus;
 
@@ -26,7 +26,8 @@ pub(super) enum Failure {
 impl Nas {
     pub(super) fn may_attach(&self) -> bool {
         self.attach_wanted
-            && self.memory.eps_enabled
+            && self.power == Power::On
+            && (self.memory.eps_enabled || self.in_utran())
             && !self.forbidden.usim_invalid_for_eps
             && !self.timers.any_running(&[
                 Timer::T3346,
@@ -41,15 +42,18 @@ impl Nas {
     pub(super) fn start_attach(&mut self) {
         self.invalidate_stored_context();
         self.registration.combined_attach = self.wants_combined();
-        let request = self.attach_request();
         self.enter(State::RegisteredInitiated);
         self.timers.start(Timer::T3410);
+        if self.in_utran() {
+            return self.send_gprs_attach_request();
+        }
+        let request = self.attach_request();
         self.send_request(request, EstablishmentCause::MoSignalling);
     }
 
     /// The GUTI, or without one the IMSI.
     pub(super) fn eps_identity(&self) -> EpsMobileIdentity {
-        self.registration.eps.guti.map_or(self.memory.usim.imsi().into(), Into::into)
+        self.old_guti().map_or(self.memory.usim.imsi().into(), Into::into)
     }
 
     fn attach_request(&mut self) -> AttachRequest {
@@ -61,7 +65,10 @@ impl Nas {
         let PowerSaving { t3324, t3412_extended, extended_drx } = self.power_saving();
         let combined = self.registration.combined_attach;
         let attach_type = if combined { AttachType::Combined } else { AttachType::Eps };
+        let (additional_guti, old_p_tmsi_signature) = self.beside_mapped_guti();
         AttachRequest {
+            old_p_tmsi_signature,
+            additional_guti,
             last_visited_tai: self.registration.eps.last_visited_tai,
             drx_parameter: self.drx_parameter(),
             ms_network_capability: self.ms_network_capability(),
@@ -138,12 +145,15 @@ impl Nas {
         if protected && let Some(timer) = reject.t3402 {
             self.registration.t3402 = timer.duration();
         }
-        let rejection = Rejection { cause: reject.cause, t3346: reject.t3346, protected };
+        self.reject_attach(Rejection { cause: reject.cause, t3346: reject.t3346, protected });
+    }
+
+    pub(super) fn reject_attach(&mut self, rejection: Rejection) {
         if !self.obey(Procedure::Attach, rejection) {
-            if is_protocol_error(reject.cause) {
+            if is_protocol_error(rejection.cause) {
                 self.attach_attempts = MAX_ATTEMPTS;
             }
-            self.on_attach_failure(Failure::Rejected(reject.cause));
+            self.on_attach_failure(Failure::Rejected(rejection.cause));
         }
     }
 
@@ -160,7 +170,7 @@ impl Nas {
             self.attach_attempts = MAX_ATTEMPTS.min(self.attach_attempts + 1);
         }
         if self.registration.combined_attach {
-            self.registration.fail_cs(self.attach_attempts);
+            self.fail_cs(self.attach_attempts);
         }
         if self.attach_attempts < MAX_ATTEMPTS {
             self.enter_deregistered();

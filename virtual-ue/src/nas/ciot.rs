@@ -4,7 +4,7 @@ use cellbench_nas::{
     AdditionalUpdateType, ControlPlaneServiceRequest, ControlPlaneServiceType, Downlink, EsmContainer,
     EsmDataTransport, GprsTimer, ServiceAccept, UeNetworkCapability,
 };
-use cellbench_types::EstablishmentCause;
+use cellbench_types::{EstablishmentCause, Rat};
 
 use super::service_request::Trigger;
 use super::tracking_area_update::Reason;
@@ -20,13 +20,14 @@ pub(super) struct PowerSaving {
 }
 
 impl Nas {
-    pub(super) fn set_narrowband(&mut self, narrowband: bool) {
+    pub(super) fn set_rat(&mut self, rat: Rat) {
+        let narrowband = rat == Rat::NbIot;
         // §5.5.3.2.2: the network must learn of a change between WB-S1 and NB-S1 mode.
         if narrowband != self.selection.narrowband && self.is_attached() {
             self.request_update(Reason::Other);
         }
         self.selection.narrowband = narrowband;
-        self.timers.extended = narrowband && !self.has(Fault::ShortTimersInNbIot);
+        self.timers.rat = if narrowband && self.has(Fault::ShortTimersInNbIot) { Rat::Lte } else { rat };
     }
 
     pub(super) fn attaches_without_pdn(&self) -> bool {

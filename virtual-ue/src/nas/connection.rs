@@ -1,16 +1,17 @@
 //! The NAS signalling connection (§5.3.1), and the protection of what is sent on it (§4.4.4, §4.4.5).
 
 use cellbench_nas::{SecurityHeader, Uplink};
-use cellbench_types::{Direction, EstablishmentCause, Gummei, STmsi};
+use cellbench_types::{CnDomain, Direction, EstablishmentCause, Gummei, STmsi};
 
-use super::sap::{AsRequest, Establish, ReleaseCause};
+use super::sap::{AsRequest, Establish, ReleaseCause, UmtsRequest};
 use super::timers::Timer;
 use super::tracking_area_update::Reason;
 use super::{Nas, State};
 use crate::fault::Fault;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Link {
+    #[default]
     Idle,
     /// With the uplink NAS COUNT of the initial message, if that is protected.
     Establishing {
@@ -64,9 +65,8 @@ impl Nas {
     /// §5.3.1.1.
     fn identity_for_lower_layers(&self) -> (Option<STmsi>, Option<Gummei>) {
         let load_balancing = self.pending_update == Some(Reason::LoadBalancing);
-        let registered_here =
-            self.selection.tai().is_some_and(|tai| self.registration.tai_list.contains(&tai));
-        match self.registration.eps.guti {
+        let registered_here = self.selection.area().is_some_and(|area| self.is_registered_area(area));
+        match self.old_guti() {
             Some(_) if load_balancing => (None, None),
             Some(guti) if registered_here => (Some(guti.s_tmsi()), None),
             guti => (None, guti.map(|guti| guti.gummei())),
@@ -129,13 +129,32 @@ impl Nas {
         }
     }
 
-    pub(super) fn release_locally(&mut self) {
-        self.release_by(AsRequest::ReleaseLocally);
+    /// Without an RRC connection, and without a request for one.
+    pub(super) fn is_idle(&self) -> bool {
+        self.link == Link::Idle && self.iu.cs_link == Link::Idle && !self.iu.rrc_connected
     }
 
-    pub(super) fn release_by(&mut self, request: AsRequest) {
-        if matches!(self.link, Link::Establishing { .. } | Link::Connected) {
-            self.link = Link::Releasing;
+    pub(super) fn release_locally(&mut self) {
+        self.release_domain(CnDomain::Ps);
+    }
+
+    pub(super) fn release_domain(&mut self, domain: CnDomain) {
+        let request = if self.in_utran() {
+            AsRequest::Umts(UmtsRequest::Release(domain))
+        } else {
+            AsRequest::ReleaseLocally
+        };
+        self.release_by(domain, request);
+    }
+
+    pub(super) fn bar_cell(&mut self, domain: CnDomain) {
+        self.release_by(domain, AsRequest::BarCell);
+    }
+
+    fn release_by(&mut self, domain: CnDomain, request: AsRequest) {
+        let link = self.link_of(domain);
+        if matches!(link, Link::Establishing { .. } | Link::Connected) {
+            *link = Link::Releasing;
             self.requests.push_back(request);
         }
     }
@@ -151,6 +170,7 @@ impl Nas {
         if self.undelivered.take() == Some(Undelivered::DetachAccept) {
             self.release_locally();
         }
+        self.complete_imsi_detach();
         self.complete_switch_off_detach();
     }
 
@@ -169,7 +189,7 @@ impl Nas {
             Link::Idle => return,
             link => link == Link::Releasing,
         };
-        let was_at_rest = self.state == State::Registered && !self.has_uplink_pending();
+        let was_at_rest = self.state == State::Registered && !self.has_uplink_pending() && !self.in_utran();
         if cause == ReleaseCause::Failure && self.state == State::Registered && self.is_attach_unfinished() {
             self.enter_deregistered();
         }
@@ -202,11 +222,14 @@ impl Nas {
         self.undelivered = None;
         self.requests
             .retain(|request| !matches!(request, AsRequest::Send(_) | AsRequest::SendUserData { .. }));
-        self.timers.stop_all(&[Timer::T3418, Timer::T3420, Timer::T3440]);
+        self.timers.stop(Timer::T3440);
         self.security.secure_exchange = false;
-        self.forget_challenge();
+        self.end_authentication(CnDomain::Ps);
         self.user_plane.release();
-        self.selection.await_cell();
+        // In UTRA the RRC connection may go on.
+        if !self.in_utran() {
+            self.selection.await_cell();
+        }
     }
 }
 

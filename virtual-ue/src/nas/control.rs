@@ -5,7 +5,8 @@ use std::mem;
 use cellbench_types::{AirTime, Dbm, Plmn};
 
 use super::detach::Reason;
-use super::sap::AsRequest;
+use super::intersystem::Tin;
+use super::sap::{Area, AsRequest};
 use super::timers::Timer;
 use super::{Nas, Pdn, Power, State, tracking_area_update};
 use crate::config::UeConfig;
@@ -18,6 +19,8 @@ use crate::usim::{UpdateStatus, Usim};
 pub(crate) struct Memory {
     pub(crate) usim: Usim,
     pub(crate) mode: OperationMode,
+    /// Whether the UE is in operation mode A in UTRAN, and not in mode C (TS 23.060 §5.4.5).
+    pub(crate) class_a: bool,
     pub(crate) eps_enabled: bool,
     /// The user's choice in manual mode, `None` in automatic mode.
     pub(crate) manual_plmn: Option<Plmn>,
@@ -25,6 +28,7 @@ pub(crate) struct Memory {
     pub(crate) first_pdn: Pdn,
     /// With the PLMN that sent the list (§5.3.4).
     pub(super) equivalent_plmns: Vec<Plmn>,
+    pub(super) tin: Option<Tin>,
 }
 
 impl Memory {
@@ -32,10 +36,12 @@ impl Memory {
         Self {
             usim: Usim::new(config),
             mode: config.profile.default_mode,
+            class_a: config.profile.supports_combined_attach,
             eps_enabled: true,
             manual_plmn: None,
             first_pdn: Pdn::first_of(&config.profile),
             equivalent_plmns: Vec::new(),
+            tin: None,
         }
     }
 }
@@ -47,6 +53,8 @@ pub(crate) enum RegistrationStatus {
     Home = 1,
     Searching = 2,
     Denied = 3,
+    /// The UE is registered, but in the other system.
+    Unknown = 4,
     Roaming = 5,
 }
 
@@ -70,13 +78,15 @@ impl Nas {
 
     /// Detaches first. `is_switching_off` holds until that is over.
     pub(crate) fn switch_off(&mut self) {
-        if self.has(Fault::NoDetachDuringServiceRequest)
-            && matches!(self.state, State::ServiceRequestInitiated(_))
+        let requests_service = matches!(self.state, State::ServiceRequestInitiated(_));
+        if (self.has(Fault::NoDetachDuringServiceRequest) && requests_service)
+            || (self.has(Fault::NoGprsDetachAtSwitchOff) && self.in_utran())
         {
             self.stop();
         } else if self.power == Power::On {
             self.power = Power::SwitchingOff;
             self.timers.start(Timer::SwitchOff);
+            self.request_imsi_detach();
             self.request_detach(Reason::SwitchOff);
         }
     }
@@ -114,13 +124,33 @@ impl Nas {
     pub(crate) fn attach(&mut self) -> bool {
         if self.has(Fault::AttachesOnCommandWithInvalidUsim)
             || (self.has(Fault::RoamsOnCommandWithInvalidUsim) && self.is_roaming())
+            || (self.has(Fault::AttachesInUtranOnCommandWithInvalidUsim) && self.in_utran())
         {
             self.forbidden.usim_invalid_for_eps = false;
         }
         self.attach_wanted = true;
         self.pending_detach.take_if(|reason| *reason == Reason::User);
         self.advance();
-        self.power == Power::On && self.memory.eps_enabled && !self.forbidden.usim_invalid_for_eps
+        let has_a_system = self.memory.eps_enabled || self.profile.supports_umts;
+        self.power == Power::On && has_a_system && !self.forbidden.usim_invalid_for_eps
+    }
+
+    /// Attaches if need be, which in E-UTRAN brings the context about. False if the UE has no service.
+    pub(crate) fn activate_first_context(&mut self) -> bool {
+        if self.has(Fault::AttachesInForbiddenPlmnForPdpContext) && self.state == State::Deregistered {
+            self.selection.restart_for_user(self.selection.last_area().map(Area::plmn));
+        }
+        let may_register = self.selection.last_area().is_some_and(|area| self.may_register_in(area));
+        let has_service =
+            may_register && self.selection.has_service() && !self.forbidden.usim_invalid_for_eps;
+        if has_service && self.in_utran() {
+            self.request_pdp_context();
+        }
+        self.attach() && has_service
+    }
+
+    pub(crate) fn has_active_context(&self) -> bool {
+        self.sessions.any()
     }
 
     /// The UE stays detached until it is told to attach, or is switched on again.
@@ -131,7 +161,7 @@ impl Nas {
 
     pub(crate) fn set_eps_enabled(&mut self, enabled: bool) {
         self.memory.eps_enabled = enabled;
-        if enabled {
+        if enabled || self.in_utran() {
             self.pending_detach.take_if(|reason| *reason == Reason::EpsDisabled);
             self.advance();
         } else {
@@ -145,13 +175,29 @@ impl Nas {
     /// §4.3.2.
     pub(crate) fn set_mode(&mut self, mode: OperationMode) {
         let old = mem::replace(&mut self.memory.mode, mode);
-        if !self.is_attached() || old == mode {
+        if !self.is_attached() || old == mode || self.in_utran() {
             return;
         }
         if mode.is_combined() != old.is_combined() && self.registration.imsi_attached {
             return self.request_detach(Reason::NonEpsServices);
         }
         if mode.is_combined() || mode.is_voice_centric() != old.is_voice_centric() {
+            self.request_update(tracking_area_update::Reason::Other);
+        }
+        self.advance();
+    }
+
+    /// TS 24.008 §4.1.1.2.
+    pub(crate) fn set_class_a(&mut self, class_a: bool) {
+        let changes_in_utran = class_a != self.memory.class_a && self.in_utran();
+        if changes_in_utran && !class_a {
+            self.request_imsi_detach();
+        }
+        self.memory.class_a = class_a;
+        if changes_in_utran && self.registration.imsi_attached {
+            return self.request_detach(Reason::NonEpsServices);
+        }
+        if changes_in_utran && self.is_attached() && self.wants_combined() {
             self.request_update(tracking_area_update::Reason::Other);
         }
         self.advance();
@@ -171,24 +217,24 @@ impl Nas {
     }
 
     pub(crate) fn serving_level(&self) -> Option<Dbm> {
-        self.selection.tai().and(self.selection.level)
+        self.selection.area().and(self.selection.level)
     }
 
     pub(crate) fn registered_plmn(&self) -> Option<Plmn> {
-        let updated = self.is_attached() && self.registration.eps.status == UpdateStatus::Updated;
-        self.selection.last_tai().filter(|_| updated && self.selection.has_service()).map(|tai| tai.plmn)
+        let updated = self.is_attached() && self.update_status() == UpdateStatus::Updated;
+        self.selection.last_area().filter(|_| updated && self.selection.has_service()).map(Area::plmn)
     }
 
-    pub(crate) fn registration_status(&self) -> RegistrationStatus {
+    /// For packet services in UTRAN, or else in E-UTRAN.
+    pub(crate) fn registration_status(&self, of_utran: bool) -> RegistrationStatus {
         let idle =
             !self.selection.radio_is_on() || (self.state == State::Deregistered && !self.attach_wanted);
         match self.registered_plmn() {
+            Some(_) if of_utran != self.in_utran() => RegistrationStatus::Unknown,
             Some(plmn) if self.memory.usim.is_home(plmn) => RegistrationStatus::Home,
             Some(_) => RegistrationStatus::Roaming,
             None if idle => RegistrationStatus::NotSearching,
-            None if self.registration.eps.status == UpdateStatus::RoamingNotAllowed => {
-                RegistrationStatus::Denied
-            }
+            None if self.update_status() == UpdateStatus::RoamingNotAllowed => RegistrationStatus::Denied,
             None => RegistrationStatus::Searching,
         }
     }

@@ -1,9 +1,7 @@
 //! The detach procedure, started by the UE (§5.5.2.2) or by the network (§5.5.2.3).
 
-use cellbench_nas::{
-    DetachAccept, DetachRequest, DetachType, EmmCause, NetworkDetachRequest, NetworkDetachType,
-};
-use cellbench_types::EstablishmentCause;
+use cellbench_nas::{DetachAccept, DetachRequest, DetachType, EmmCause, NetworkDetachType, gmm};
+use cellbench_types::{CnDomain, EstablishmentCause};
 
 use super::connection::Undelivered;
 use super::registration::MAX_ATTEMPTS;
@@ -55,18 +53,18 @@ impl Nas {
     /// request (§5.6.1.6 g), but only a switch-off aborts an update (§5.5.3.2.6 m).
     pub(super) fn progress_detach(&mut self) {
         let Some(reason) = self.pending_detach else { return };
-        let tai = self.tai_for_signalling();
+        let area = self.area_for_signalling();
         let now = match self.state {
             _ if reason == Reason::SwitchOff => true,
             State::UpdateInitiated(_) => false,
             State::Registered if self.is_attached() => {
-                tai.is_some_and(|tai| self.registration.tai_list.contains(&tai))
+                area.is_some_and(|area| self.is_registered_area(area))
                     && !self.timers.is_running(Timer::T3440)
             }
             _ => true,
         };
         let detach = Detach { reason, retransmissions: 0 };
-        if tai.is_some() && now {
+        if area.is_some() && now {
             self.pending_detach = None;
             self.send_detach_request(detach);
         } else if reason != Reason::SwitchOff && self.cannot_reach_network() {
@@ -76,26 +74,30 @@ impl Nas {
     }
 
     fn cannot_reach_network(&self) -> bool {
-        let barred = |tai| {
+        let barred = |area| {
             let waits = self.timers.any_running(&[Timer::T3346, Timer::T3402]);
-            !self.may_register_in(tai) || (waits && !self.registration.tai_list.contains(&tai))
+            !self.may_register_in(area) || (waits && !self.is_registered_area(area))
         };
-        !self.selection.has_service() || self.selection.tai().is_some_and(barred)
+        !self.selection.has_service() || self.selection.area().is_some_and(barred)
     }
 
     /// §5.5.2.2.1.
     fn send_detach_request(&mut self, detach: Detach) {
         let switch_off = self.is_switch_off(detach);
-        let request = DetachRequest {
-            detach_type: self.detach_type(detach.reason),
-            switch_off,
-            ksi: self.security.ksi(),
-            identity: self.eps_identity(),
-        };
+        let detach_type = self.detach_type(detach.reason);
         self.enter(State::DetachInitiated(detach));
         if !switch_off {
             self.timers.start(Timer::T3421);
         }
+        if self.in_utran() {
+            return self.send_gprs_detach_request(detach_type, switch_off);
+        }
+        let request = DetachRequest {
+            detach_type,
+            switch_off,
+            ksi: self.security.ksi(),
+            identity: self.eps_identity(),
+        };
         self.send_request(request, EstablishmentCause::MoSignalling);
     }
 
@@ -116,6 +118,8 @@ impl Nas {
         let attaching_combined = !self.is_attached() && self.registration.combined_attach;
         match reason {
             Reason::NonEpsServices => DetachType::Imsi,
+            // In UTRAN the UE stays for calls.
+            Reason::User if self.in_utran() => DetachType::Eps,
             Reason::User | Reason::SwitchOff if self.registration.imsi_attached || attaching_combined => {
                 DetachType::Combined
             }
@@ -152,6 +156,10 @@ impl Nas {
 
     /// Also when the procedure is aborted (§5.5.2.2.4 b and c).
     pub(super) fn complete_detach(&mut self, detach: Detach) {
+        // A P-TMSI signature serves once (TS 24.008 §4.7.1.3).
+        if self.in_utran() {
+            self.registration.gprs.signature = None;
+        }
         if self.has(Fault::StaysRegisteredAfterDetach)
             || (self.has(Fault::StaysRegisteredWithoutUsim) && !self.memory.usim.inserted)
         {
@@ -168,7 +176,7 @@ impl Nas {
     /// §5.5.2.2.4 c.
     pub(super) fn on_t3421_expiry(&mut self) {
         let State::DetachInitiated(detach) = self.state else { return };
-        if detach.retransmissions < MAX_RETRANSMISSIONS && self.tai_for_signalling().is_some() {
+        if detach.retransmissions < MAX_RETRANSMISSIONS && self.area_for_signalling().is_some() {
             self.send_detach_request(Detach { retransmissions: detach.retransmissions + 1, ..detach });
         } else {
             self.complete_detach(detach);
@@ -176,7 +184,7 @@ impl Nas {
         }
     }
 
-    /// The UE has entered a tracking area that is not in its list (§5.5.2.2.4 f).
+    /// The UE has entered an area in which it is not registered (§5.5.2.2.4 f).
     pub(super) fn interrupt_detach(&mut self) {
         match self.state {
             _ if self.power == Power::SwitchingOff => self.enter_deregistered(),
@@ -190,12 +198,20 @@ impl Nas {
     }
 
     /// §5.5.2.3.2.
-    pub(super) fn on_network_detach(&mut self, request: &NetworkDetachRequest) {
-        match (request.detach_type, request.cause) {
+    pub(super) fn on_network_detach(&mut self, detach_type: NetworkDetachType, cause: Option<EmmCause>) {
+        match (detach_type, cause) {
             (NetworkDetachType::ReattachRequired, _) => self.detach_to_reattach(),
             (NetworkDetachType::Imsi, _) => self.detach_from_non_eps(false),
             (_, Some(EmmCause::ImsiUnknownInHss)) => self.detach_from_non_eps(true),
             (_, cause) => self.detach_for_good(cause),
+        }
+    }
+
+    fn accept_detach(&mut self) {
+        if self.in_utran() {
+            self.send_in(CnDomain::Ps, gmm::UeDetachAccept)
+        } else {
+            self.send(DetachAccept)
         }
     }
 
@@ -205,9 +221,9 @@ impl Nas {
         if attaching && aborts_attach == self.has(Fault::ReattachesAsAnotherRelease) {
             return;
         }
-        self.send(DetachAccept);
+        self.accept_detach();
         self.timers.stop(Timer::T3346);
-        self.registration.set_cs_not_updated();
+        self.end_combined_registration();
         self.enter_deregistered();
         self.undelivered = attaching.then_some(Undelivered::DetachAccept);
         self.await_release();
@@ -218,7 +234,7 @@ impl Nas {
         if matches!(self.state, State::RegisteredInitiated | State::UpdateInitiated(_)) {
             return;
         }
-        self.send(DetachAccept);
+        self.accept_detach();
         if imsi_unknown {
             return self.invalidate_usim_for_non_eps();
         }
@@ -232,12 +248,12 @@ impl Nas {
     }
 
     fn detach_for_good(&mut self, cause: Option<EmmCause>) {
-        self.send(DetachAccept);
+        self.accept_detach();
         let rejection = cause.map(|cause| Rejection { cause, t3346: None, protected: true });
         if !rejection.is_some_and(|rejection| self.obey(Procedure::NetworkDetach, rejection)) {
             // §5.5.2.3.4 b.
             self.memory.equivalent_plmns.clear();
-            self.registration.set_cs_not_updated();
+            self.end_combined_registration();
             self.forget_registration(UpdateStatus::NotUpdated);
             self.start_retry_timer(MAX_ATTEMPTS);
         }

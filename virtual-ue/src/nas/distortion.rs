@@ -9,14 +9,12 @@ use cellbench_types::{EstablishmentCause, PagingIdentity};
 
 use super::attach::Failure;
 use super::detach::Reason;
-use super::sap::Establish;
+use super::sap::{Area, Establish};
 use super::timers::Timer;
 use super::{Nas, State, capability};
 use crate::fault::Fault::{self, *};
 use crate::usim::UpdateStatus;
 
-/// TS 23.003 §4.1.
-const DELETED_LAC: u16 = 0xfffe;
 /// The first octet of a message with the security header type "integrity protected" (§9.1).
 const INTEGRITY_PROTECTED: u8 = 0x17;
 
@@ -62,7 +60,7 @@ impl Nas {
             Some(OmitsLastVisitedTai) => request.last_visited_tai = None,
             Some(OmitsOldLai) => request.old_lai = None,
             Some(SendsOldLaiInEpsAttach) if request.attach_type == AttachType::Eps => {
-                request.old_lai = self.selection.tai().map(|tai| Lai { plmn: tai.plmn, lac: DELETED_LAC });
+                request.old_lai = self.selection.tai().map(|tai| Lai { plmn: tai.plmn, lac: Lai::DELETED });
             }
             Some(AlwaysSendsTmsiStatus) => request.tmsi_status = Some(TmsiStatus::NoValidTmsi),
             _ => {}
@@ -177,6 +175,17 @@ impl Nas {
     fn kept_by(&self, faults: [Fault; 3]) -> Option<Kept> {
         let mut pairs = faults.into_iter().zip([Kept::Guti, Kept::Tai, Kept::Key]);
         pairs.find(|&(fault, _)| self.has(fault)).map(|(_, kept)| kept)
+    }
+
+    pub(super) fn overlooks_move_to(&self, area: Area) -> bool {
+        match area {
+            Area::Tracking(_) => self.has(IgnoresNewTrackingArea),
+            Area::Routing(area) => {
+                let same_location_area =
+                    self.registration.routing_area.is_some_and(|old| old.lai == area.rai.lai);
+                self.has(IgnoresNewRoutingArea) && same_location_area
+            }
+        }
     }
 
     pub(super) fn listens_when_deregistered(&self) -> bool {

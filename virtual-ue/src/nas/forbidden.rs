@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use cellbench_types::{Plmn, Tai};
+use cellbench_types::{CnDomain, Lai, Plmn, Tai};
 
 use super::Nas;
+use super::sap::Area;
 use super::timers::Timer;
 use crate::fault::Fault;
 
@@ -26,8 +27,24 @@ pub(super) enum PlmnList {
     EpsServices,
 }
 
-struct Area {
-    tai: Tai,
+/// What the lists of forbidden areas hold. In UTRAN that is not the routing area (TS 24.008 §4.4.1).
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Zone {
+    Tracking(Tai),
+    Location(Lai),
+}
+
+impl From<Area> for Zone {
+    fn from(area: Area) -> Self {
+        match area {
+            Area::Tracking(tai) => Self::Tracking(tai),
+            Area::Routing(area) => Self::Location(area.rai.lai),
+        }
+    }
+}
+
+struct Ban {
+    zone: Zone,
     list: AreaList,
     /// It comes from a message that may be forged.
     doubtful: bool,
@@ -39,7 +56,7 @@ pub(super) struct Forbidden {
     pub(super) usim_invalid_for_non_eps: bool,
     /// Those that have answered with cause #18.
     pub(super) plmns_without_cs_domain: Vec<Plmn>,
-    areas: Vec<Area>,
+    areas: Vec<Ban>,
     plmns_for_eps: Vec<Plmn>,
     /// The PLMN-specific attempt counters and PS-attempt counters.
     plmn_counters: BTreeMap<(Plmn, PlmnList), u8>,
@@ -48,17 +65,29 @@ pub(super) struct Forbidden {
 }
 
 impl Forbidden {
-    pub(super) fn has_area(&self, tai: Tai) -> bool {
-        self.areas.iter().any(|area| area.tai == tai)
+    pub(super) fn is_usim_invalid_for(&self, domain: CnDomain) -> bool {
+        if domain == CnDomain::Ps { self.usim_invalid_for_eps } else { self.usim_invalid_for_non_eps }
     }
 
-    /// Only these make a cell unsuitable (TS 36.304 §4.3).
-    pub(super) fn areas_for_roaming(&self) -> Vec<Tai> {
-        self.areas.iter().filter(|area| area.list == AreaList::Roaming).map(|area| area.tai).collect()
+    /// The list that the area is on, if any.
+    pub(super) fn list_of(&self, area: Area) -> Option<AreaList> {
+        self.areas.iter().find(|ban| ban.zone == area.into()).map(|ban| ban.list)
+    }
+
+    /// Only these make a cell unsuitable (TS 36.304 §4.3, TS 25.304 §4.3).
+    pub(super) fn areas_for_roaming(&self) -> (Vec<Tai>, Vec<Lai>) {
+        let (mut tais, mut lais) = (Vec::new(), Vec::new());
+        for ban in self.areas.iter().filter(|ban| ban.list == AreaList::Roaming) {
+            match ban.zone {
+                Zone::Tracking(tai) => tais.push(tai),
+                Zone::Location(lai) => lais.push(lai),
+            }
+        }
+        (tais, lais)
     }
 
     pub(super) fn allow_areas(&mut self, tais: &[Tai]) {
-        self.areas.retain(|area| !tais.contains(&area.tai));
+        self.areas.retain(|ban| !tais.iter().any(|&tai| ban.zone == Zone::Tracking(tai)));
     }
 
     pub(super) fn erase_areas(&mut self) {
@@ -78,32 +107,33 @@ impl Nas {
         self.forbidden.plmns_for_eps.contains(&plmn) || self.memory.usim.forbidden_plmns().contains(&plmn)
     }
 
-    pub(super) fn forbid_area(&mut self, tai: Tai, list: AreaList, doubtful: bool) {
+    pub(super) fn forbid_area(&mut self, area: Area, list: AreaList, doubtful: bool) {
         let list = if self.listens_when_deregistered() { AreaList::RegionalService } else { list };
-        let areas = &mut self.forbidden.areas;
-        areas.retain(|area| area.tai != tai);
-        if areas.iter().filter(|area| area.list == list).count() == MAX_AREAS
-            && let Some(oldest) = areas.iter().position(|area| area.list == list)
+        let (areas, zone) = (&mut self.forbidden.areas, area.into());
+        areas.retain(|ban| ban.zone != zone);
+        if areas.iter().filter(|ban| ban.list == list).count() == MAX_AREAS
+            && let Some(oldest) = areas.iter().position(|ban| ban.list == list)
         {
             areas.remove(oldest);
         }
-        areas.push(Area { tai, list, doubtful });
-        self.registration.tai_list.retain(|&registered| registered != tai);
+        areas.push(Ban { zone, list, doubtful });
+        self.registration.tai_list.retain(|&tai| Zone::Tracking(tai) != zone);
         if !self.timers.is_running(Timer::ForbiddenAreas) {
             self.timers.start(Timer::ForbiddenAreas);
         }
     }
 
-    /// The home PLMN is never put on a list (TS 23.122 §3.1), so there the UE avoids the tracking area.
-    pub(super) fn forbid_plmn(&mut self, tai: Tai, list: PlmnList, doubtful: bool) {
-        if self.memory.usim.is_home(tai.plmn) {
-            return self.forbid_area(tai, AreaList::Roaming, doubtful);
+    /// The home PLMN is never put on a list (TS 23.122 §3.1), so there the UE avoids the area.
+    pub(super) fn forbid_plmn(&mut self, area: Area, list: PlmnList, doubtful: bool) {
+        let plmn = area.plmn();
+        if self.memory.usim.is_home(plmn) {
+            return self.forbid_area(area, AreaList::Roaming, doubtful);
         }
-        self.set_plmn_forbidden(tai.plmn, list, true);
+        self.set_plmn_forbidden(plmn, list, true);
         if self.has(Fault::KeepsPlmnForbiddenAfterRestart) {
-            self.memory.usim.set_forbidden(tai.plmn, true);
+            self.memory.usim.set_forbidden(plmn, true);
         }
-        let counter = self.forbidden.plmn_counters.entry((tai.plmn, list)).or_default();
+        let counter = self.forbidden.plmn_counters.entry((plmn, list)).or_default();
         *counter = if doubtful { MAX_UNPROTECTED_REJECTS.min(*counter + 1) } else { MAX_UNPROTECTED_REJECTS };
     }
 
@@ -127,7 +157,7 @@ impl Nas {
     }
 
     pub(super) fn on_t3247_expiry(&mut self) {
-        self.forbidden.areas.retain(|area| !area.doubtful);
+        self.forbidden.areas.retain(|ban| !ban.doubtful);
         self.lift_doubtful_plmn_bans();
     }
 

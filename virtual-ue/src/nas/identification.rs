@@ -4,23 +4,32 @@ use cellbench_nas::{
     GutiReallocationCommand, GutiReallocationComplete, IdentityRequest, IdentityResponse, IdentityType,
     MobileIdentity,
 };
+use cellbench_types::CnDomain;
 
 use super::{Nas, State, capability};
 use crate::fault::Fault;
 
 impl Nas {
     pub(super) fn on_identity_request(&mut self, request: &IdentityRequest) {
-        let identity = match request.identity_type {
+        let identity = self.identity(CnDomain::Ps, request.identity_type, self.registration.cs.tmsi);
+        self.send(IdentityResponse { identity });
+    }
+
+    /// `tmsi` is what the protocol that asks means by a TMSI.
+    pub(super) fn identity(
+        &self,
+        domain: CnDomain,
+        identity_type: IdentityType,
+        tmsi: Option<u32>,
+    ) -> MobileIdentity {
+        match identity_type {
             IdentityType::Imei => MobileIdentity::Imei(capability::imei()),
             IdentityType::Imeisv => MobileIdentity::Imeisv(capability::imeisv()),
-            IdentityType::Tmsi => {
-                self.registration.cs.tmsi.map_or(MobileIdentity::NoIdentity, MobileIdentity::Tmsi)
-            }
+            IdentityType::Tmsi => tmsi.map_or(MobileIdentity::NoIdentity, MobileIdentity::Tmsi),
             // Any other value counts as IMSI (TS 24.008 §10.5.5.9).
-            _ if self.forbidden.usim_invalid_for_eps => MobileIdentity::NoIdentity,
+            _ if self.forbidden.is_usim_invalid_for(domain) => MobileIdentity::NoIdentity,
             _ => MobileIdentity::Imsi(self.memory.usim.imsi()),
-        };
-        self.send(IdentityResponse { identity });
+        }
     }
 
     pub(super) fn on_guti_reallocation(&mut self, command: &GutiReallocationCommand) {

@@ -2,6 +2,8 @@
 //!
 //! An event only changes the state. After each, [`Nas::advance`] starts whatever that state calls for, so
 //! the substates of §5.1.3.2 are not stored: they follow from the cell, the timers and the lists.
+//!
+//! In a UTRA cell the same states are those of GMM, and [`iu`] supplies the messages.
 
 mod attach;
 mod authentication;
@@ -13,11 +15,12 @@ mod detach;
 mod distortion;
 mod forbidden;
 mod identification;
+mod intersystem;
+mod iu;
 mod packets;
 mod reception;
 mod registration;
 mod rejection;
-#[allow(dead_code)]
 pub(crate) mod sap;
 mod security_mode;
 mod selection;
@@ -33,12 +36,12 @@ mod user_plane;
 use std::collections::VecDeque;
 
 pub(crate) use capability::IMEI;
-use cellbench_types::{AirTime, Tai};
+use cellbench_types::{AirTime, CnDomain};
 pub(crate) use control::Memory;
 pub(crate) use session::Pdn;
 
 use self::attach::Failure;
-use self::sap::{AsIndication, AsRequest};
+use self::sap::{Area, AsIndication, AsRequest};
 use self::timers::{Timer, Timers};
 use crate::fault::Fault;
 use crate::profile::Profile;
@@ -79,7 +82,9 @@ pub(crate) struct Nas {
     forbidden: forbidden::Forbidden,
     registration: registration::Registration,
     security: security_mode::Security,
-    authentication: authentication::Authentication,
+    /// By domain.
+    authentication: [authentication::Authentication; 2],
+    iu: iu::Iu,
     sessions: session::Sessions,
     user_plane: user_plane::UserPlane,
     test_mode: test_loop::TestMode,
@@ -109,7 +114,8 @@ impl Nas {
             forbidden: forbidden::Forbidden::default(),
             registration: registration::Registration::read_from(&memory.usim),
             security: security_mode::Security::new(memory.usim.context()),
-            authentication: authentication::Authentication::default(),
+            authentication: Default::default(),
+            iu: iu::Iu::default(),
             sessions: session::Sessions::default(),
             user_plane: user_plane::UserPlane::default(),
             test_mode: test_loop::TestMode::Inactive,
@@ -152,8 +158,7 @@ impl Nas {
         }
         match indication {
             AsIndication::AvailablePlmns(areas) => self.on_available_plmns(&areas),
-            AsIndication::Camped(sap::Area::Tracking(tai), rat) => self.on_camped(tai, rat),
-            AsIndication::Camped(sap::Area::Routing(_), _) | AsIndication::Umts(_) => {}
+            AsIndication::Camped(area, rat) => self.on_camped(area, rat),
             AsIndication::ServingLevel(level) => self.selection.level = Some(level),
             AsIndication::NoSuitableCell => self.on_no_suitable_cell(),
             AsIndication::Paged { identity, domain } => self.on_paging(identity, domain),
@@ -166,6 +171,7 @@ impl Nas {
                 self.loop_back(eps_bearer_identity, packet);
             }
             AsIndication::Released(cause) => self.on_released(cause),
+            AsIndication::Umts(indication) => self.on_umts_indication(indication),
         }
         self.advance();
     }
@@ -176,6 +182,15 @@ impl Nas {
 
     fn on_expiry(&mut self, timer: Timer) {
         match timer {
+            Timer::T3210 => {
+                self.on_location_updating_failure();
+                self.release_domain(CnDomain::Cs);
+            }
+            Timer::T3212 => self.on_t3212_expiry(),
+            Timer::T3214 | Timer::T3216 => self.on_network_not_genuine(CnDomain::Cs),
+            Timer::T3218 => self.forget_challenge_of(CnDomain::Cs),
+            Timer::T3240 => self.release_domain(CnDomain::Cs),
+            Timer::T3380 => self.on_t3380_expiry(),
             Timer::T3247 => self.on_t3247_expiry(),
             Timer::T3402 => self.reset_attempt_counters(),
             Timer::T3410 => self.on_t3410_expiry(),
@@ -186,7 +201,7 @@ impl Nas {
             Timer::T3412 => self.on_t3412_expiry(),
             Timer::T3416 => self.forget_challenge(),
             Timer::T3417 => self.on_t3417_expiry(),
-            Timer::T3418 | Timer::T3420 => self.on_network_not_genuine(),
+            Timer::T3418 | Timer::T3420 => self.on_network_not_genuine(CnDomain::Ps),
             Timer::T3421 => self.on_t3421_expiry(),
             Timer::T3440 => self.release_locally(),
             Timer::T3482 | Timer::T3492 => self.on_transaction_timeout(),
@@ -198,10 +213,12 @@ impl Nas {
             Timer::StrayPacket => self.send_stray_packet(),
             Timer::Chatter => self.chatter(),
             // These only hold something back while they run.
-            Timer::T3325
+            Timer::T3211
+            | Timer::T3325
             | Timer::T3346
             | Timer::T3411
             | Timer::Boot
+            | Timer::DomainReleased
             | Timer::NetworkFailure
             | Timer::Search => {}
         }
@@ -216,22 +233,27 @@ impl Nas {
             self.enter_deregistered();
             self.await_release();
         }
+        self.progress_imsi_detach();
         self.progress_detach();
         self.store_location();
-        if self.power == Power::SwitchingOff && self.state == State::Deregistered {
+        let awaits_mm = self.is_detaching_imsi() && self.is_switching_off();
+        if self.power == Power::SwitchingOff && self.state == State::Deregistered && !awaits_mm {
             return self.complete_switch_off();
         }
         self.progress_selection();
-        if let Some(tai) = self.tai_for_signalling() {
-            self.progress_procedures(tai);
+        self.progress_location_updating();
+        if let Some(area) = self.area_for_signalling() {
+            self.progress_procedures(area);
         }
     }
 
-    fn progress_procedures(&mut self, tai: Tai) {
+    fn progress_procedures(&mut self, area: Area) {
         match self.state {
             State::Deregistered if self.may_attach() => self.start_attach(),
-            State::Registered if self.must_update(tai) => self.start_update(),
-            State::Registered if self.is_updated_in(tai) => self.send_uplink(),
+            State::Registered if self.must_update(area) => self.start_update(),
+            State::Registered if !self.is_updated_in(area) => return,
+            State::Registered if self.in_utran() => self.send_pdp_request(),
+            State::Registered => self.send_uplink(),
             _ => return,
         }
         self.update_paging_identities();
@@ -250,9 +272,9 @@ impl Nas {
 
     /// Ends the procedure in progress, if there is one, and enters `state`.
     fn enter(&mut self, state: State) {
-        tracing::debug!(?state, "EMM");
+        tracing::debug!(?state, "EMM and GMM");
         self.timers.stop_all(&authentication::RETRANSMISSION_TIMERS);
-        self.authentication.forget_suspended_timer();
+        self.forget_suspended_timer(CnDomain::Ps);
         self.state = state;
     }
 
@@ -266,6 +288,7 @@ impl Nas {
         self.registration.needs_no_pdn = false;
         self.undelivered = None;
         self.forget_challenge();
+        self.end_pdp_request();
         self.deactivate_all_bearers();
         self.store_context();
     }

@@ -3,9 +3,10 @@
 use cellbench_nas::{
     Downlink, EmmCause, EmmStatus, Error, IdentityType, Integrity, SecurityHeader, unprotect,
 };
-use cellbench_types::Direction;
+use cellbench_types::{CnDomain, Direction};
 
 use super::connection::Link;
+use super::rejection::Rejection;
 use super::{Nas, State};
 use crate::fault::Fault;
 
@@ -62,15 +63,20 @@ impl Nas {
                 self.acknowledge_update(&accept)
             }
             (Downlink::TrackingAreaUpdateReject(reject), State::UpdateInitiated(update)) => {
-                self.on_update_reject(&reject, protected, update);
+                self.reject_update(Rejection { cause: reject.cause, t3346: reject.t3346, protected }, update);
             }
             (Downlink::ServiceReject(reject), State::ServiceRequestInitiated(trigger)) => {
-                self.on_service_reject(&reject, protected, trigger);
+                self.reject_service(
+                    Rejection { cause: reject.cause, t3346: reject.t3346, protected },
+                    trigger,
+                );
             }
             (Downlink::DetachAccept(_), State::DetachInitiated(detach)) => self.on_detach_accept(detach),
-            (Downlink::NetworkDetachRequest(request), _) => self.on_network_detach(&request),
+            (Downlink::NetworkDetachRequest(request), _) => {
+                self.on_network_detach(request.detach_type, request.cause)
+            }
             (Downlink::AuthenticationRequest(request), _) => self.on_authentication_request(&request),
-            (Downlink::AuthenticationReject(_), _) => self.on_authentication_reject(protected),
+            (Downlink::AuthenticationReject(_), _) => self.on_authentication_reject(CnDomain::Ps, protected),
             (Downlink::IdentityRequest(request), _) => self.on_identity_request(&request),
             (Downlink::GutiReallocationCommand(command), _) => self.on_guti_reallocation(&command),
             (Downlink::ServiceAccept(_), State::Registered) => {}

@@ -3,48 +3,59 @@
 use std::time::Duration;
 
 use cellbench_nas::{EmmCause, GprsTimer, Lai, MobileIdentity, TaiList, TmsiStatus};
-use cellbench_types::{Guti, Plmn, Tai};
+use cellbench_types::{CnDomain, Guti, Plmn, Rai, Tai};
 
 use super::distortion::Kept;
+use super::intersystem::Tin;
+use super::sap::Area;
 use super::timers::Timer;
 use super::tracking_area_update::Reason;
 use super::{Nas, State};
 use crate::fault::Fault;
-use crate::usim::{CsLocation, EpsLocation, UpdateStatus, Usim};
+use crate::usim::{CsLocation, EpsLocation, PsLocation, UpdateStatus, Usim};
 
 /// The limit of the attach and the tracking area updating attempt counter.
 pub(super) const MAX_ATTEMPTS: u8 = 5;
 
 pub(super) struct Registration {
     pub(super) eps: EpsLocation,
+    pub(super) gprs: PsLocation,
     pub(super) cs: CsLocation,
     pub(super) tai_list: Vec<Tai>,
+    /// The counterpart of the TAI list: where the UE was when GMM last registered.
+    pub(super) routing_area: Option<Rai>,
+    /// By a combined procedure.
     pub(super) imsi_attached: bool,
+    /// The UE has registered for the CS domain since it was switched on, so no IMSI attach is due.
+    pub(super) cs_is_active: bool,
     /// Whether the last ATTACH REQUEST asked for non-EPS services too.
     pub(super) combined_attach: bool,
-    /// The UE is registered, and stays so without a PDN connection (§5.3.15).
+    /// The UE is registered, and stays so without a PDN connection (§5.3.15), as it always does in UTRAN.
     pub(super) needs_no_pdn: bool,
     /// `None` if deactivated.
     t3412: Option<Duration>,
     /// `None` for the default.
     pub(super) t3402: Option<Duration>,
     /// What the USIM was last given.
-    stored: (EpsLocation, CsLocation),
+    stored: (EpsLocation, PsLocation, CsLocation),
 }
 
 impl Registration {
     pub(super) fn read_from(usim: &Usim) -> Self {
-        let (eps, cs) = (usim.eps_location(), usim.cs_location());
+        let (eps, gprs, cs) = (usim.eps_location(), usim.ps_location(), usim.cs_location());
         Self {
             eps,
+            gprs,
             cs,
             tai_list: Vec::new(),
+            routing_area: None,
             imsi_attached: false,
+            cs_is_active: false,
             combined_attach: false,
             needs_no_pdn: false,
             t3412: None,
             t3402: None,
-            stored: (eps, cs),
+            stored: (eps, gprs, cs),
         }
     }
 
@@ -59,17 +70,15 @@ impl Registration {
         self.cs.status = UpdateStatus::NotUpdated;
     }
 
-    pub(super) fn forget_cs(&mut self, status: UpdateStatus) {
-        self.imsi_attached = false;
-        self.cs = CsLocation { tmsi: None, lai: None, status };
-    }
-
-    /// After a combined procedure has failed (§5.5.1.3.6, §5.5.3.3.6).
-    pub(super) fn fail_cs(&mut self, attempts: u8) {
-        if attempts < MAX_ATTEMPTS {
-            self.set_cs_not_updated()
-        } else {
-            self.forget_cs(UpdateStatus::NotUpdated)
+    /// An identity is a TMSI to take, or the IMSI to say that the UE has none.
+    pub(super) fn accept_cs(&mut self, lai: Option<Lai>, identity: Option<&MobileIdentity>) {
+        self.cs_is_active = true;
+        self.cs.status = UpdateStatus::Updated;
+        self.cs.lai = lai.or(self.cs.lai);
+        match identity {
+            Some(MobileIdentity::Tmsi(tmsi)) => self.cs.tmsi = Some(*tmsi),
+            Some(MobileIdentity::Imsi(_)) => self.cs.tmsi = None,
+            _ => {}
         }
     }
 }
@@ -83,12 +92,41 @@ pub(super) struct Acceptance<'a> {
 }
 
 impl Nas {
-    pub(super) fn is_updated_in(&self, tai: Tai) -> bool {
-        self.registration.eps.status == UpdateStatus::Updated && self.registration.tai_list.contains(&tai)
+    /// Whether a UE that is registered needs no update on entering the area.
+    pub(super) fn is_registered_area(&self, area: Area) -> bool {
+        let last_in_utran = self.memory.tin == Some(Tin::PTmsi);
+        match area {
+            Area::Tracking(tai) => !last_in_utran && self.registration.tai_list.contains(&tai),
+            Area::Routing(area) => last_in_utran && self.registration.routing_area == Some(area.rai),
+        }
     }
 
-    /// Whether to register for non-EPS services as well (§5.1.5).
+    pub(super) fn is_updated_in(&self, area: Area) -> bool {
+        self.update_status() == UpdateStatus::Updated && self.is_registered_area(area)
+    }
+
+    /// Of the current system.
+    pub(super) fn update_status(&self) -> UpdateStatus {
+        if self.in_utran() { self.registration.gprs.status } else { self.registration.eps.status }
+    }
+
+    pub(super) fn set_update_status(&mut self, status: UpdateStatus) {
+        if self.in_utran() {
+            self.registration.gprs.status = status
+        } else {
+            self.registration.eps.status = status
+        }
+    }
+
+    fn set_tin(&mut self) {
+        self.memory.tin = Some(if self.in_utran() { Tin::PTmsi } else { Tin::Guti });
+    }
+
+    /// Whether to register for non-EPS services as well (§5.1.5, TS 24.008 §4.1.1.2).
     pub(super) fn wants_combined(&self) -> bool {
+        if let Some(area) = self.selection.routing_area() {
+            return area.combined_procedures && self.wants_cs_service();
+        }
         let without_cs = |tai: Tai| self.forbidden.plmns_without_cs_domain.contains(&tai.plmn);
         self.memory.mode.is_combined()
             && !self.selection.narrowband
@@ -99,12 +137,14 @@ impl Nas {
     /// Follows the last visited registered TAI, and keeps the USIM up to date (annex C).
     pub(super) fn store_location(&mut self) {
         let follows = self.user_plane.is_up() || !self.has(Fault::KeepsStaleLastVisitedTai);
-        if let Some(tai) =
-            self.selection.tai().filter(|&tai| follows && self.is_attached() && self.is_updated_in(tai))
+        if let Some(tai) = self
+            .selection
+            .tai()
+            .filter(|&tai| follows && self.is_attached() && self.is_updated_in(Area::Tracking(tai)))
         {
             self.registration.eps.last_visited_tai = Some(tai);
         }
-        let Registration { mut eps, cs, stored, .. } = self.registration;
+        let Registration { mut eps, gprs, cs, stored, .. } = self.registration;
         match self.fault {
             Some(Fault::LeavesGutiOnUsim) => eps.guti = eps.guti.or(stored.0.guti),
             Some(Fault::LeavesTaiOnUsim) => {
@@ -112,14 +152,15 @@ impl Nas {
             }
             _ => {}
         }
-        if stored != (eps, cs) {
-            self.registration.stored = (eps, cs);
+        if stored != (eps, gprs, cs) {
+            self.registration.stored = (eps, gprs, cs);
+            self.memory.usim.set_ps_location(gprs);
             self.memory.usim.set_eps_location(eps);
             self.memory.usim.set_cs_location(cs);
         }
     }
 
-    /// Deletes GUTI, last visited registered TAI, TAI list and eKSI, and enters EMM-DEREGISTERED.
+    /// Deletes GUTI, last visited registered TAI, TAI list and eKSI and their counterparts in GMM, and deregisters.
     pub(super) fn forget_registration(&mut self, status: UpdateStatus) {
         self.forget_registration_but(status, self.kept_after_reject());
     }
@@ -132,6 +173,11 @@ impl Nas {
             status,
         };
         self.registration.tai_list.clear();
+        self.registration.gprs = self.gprs_location_after_reject(status);
+        if self.in_utran() || !self.has(Fault::KeepsGprsKeyAfterEmmReject) {
+            self.memory.usim.set_keys(CnDomain::Ps, None);
+        }
+        self.set_tin();
         if kept != Some(Kept::Key) {
             self.security.delete_contexts();
         }
@@ -152,23 +198,37 @@ impl Nas {
 
     /// §5.5.1.2.4, §5.5.3.2.4.
     pub(super) fn accept_registration(&mut self, acceptance: &Acceptance) {
+        self.enter_registered(acceptance.t3412, acceptance.equivalent_plmns);
+        self.store_identities(acceptance.guti, acceptance.tai_list);
+        // Or a list that omits this tracking area would set off updates without end.
+        if let Some(Area::Tracking(tai)) = self.selection.last_area()
+            && !self.registration.tai_list.contains(&tai)
+        {
+            self.registration.tai_list.push(tai);
+        }
+    }
+
+    /// What an accept does in either system.
+    pub(super) fn enter_registered(&mut self, t3412: Option<GprsTimer>, equivalent_plmns: Option<&[Plmn]>) {
         self.enter(State::Registered);
         self.pending_update = None;
         self.service_request_attempts = 0;
-        self.registration.eps.status = UpdateStatus::Updated;
-        self.store_identities(acceptance.guti, acceptance.tai_list);
-        if let Some(timer) = acceptance.t3412 {
+        self.set_update_status(UpdateStatus::Updated);
+        self.set_tin();
+        if let Some(timer) = t3412 {
             self.registration.t3412 = timer.duration().filter(|value| !value.is_zero());
         }
-        let Some(tai) = self.selection.last_tai() else { return };
-        // Or a list that omits this tracking area would set off updates without end.
-        if !self.registration.tai_list.contains(&tai) {
-            self.registration.tai_list.push(tai);
+        if let Some(area) = self.selection.last_area() {
+            self.accept_plmn(area.plmn(), equivalent_plmns);
         }
+    }
+
+    /// A registration in `plmn` has succeeded.
+    pub(super) fn accept_plmn(&mut self, plmn: Plmn, equivalent_plmns: Option<&[Plmn]>) {
         self.selection.end_user_choice();
-        self.allow_plmn(tai.plmn);
-        let plmns = acceptance.equivalent_plmns.map_or(Vec::new(), |plmns| {
-            plmns.iter().copied().filter(|&plmn| !self.is_plmn_forbidden(plmn)).chain([tai.plmn]).collect()
+        self.allow_plmn(plmn);
+        let plmns = equivalent_plmns.map_or(Vec::new(), |plmns| {
+            plmns.iter().copied().filter(|&other| !self.is_plmn_forbidden(other)).chain([plmn]).collect()
         });
         if !self.has(Fault::KeepsOldEquivalentPlmns) {
             self.memory.equivalent_plmns.clear();
@@ -178,14 +238,7 @@ impl Nas {
 
     /// §5.5.1.3.4.2, §5.5.3.3.4.2.
     pub(super) fn accept_non_eps(&mut self, lai: Option<Lai>, identity: Option<&MobileIdentity>) {
-        let cs = &mut self.registration.cs;
-        cs.status = UpdateStatus::Updated;
-        cs.lai = lai.or(cs.lai);
-        match identity {
-            Some(MobileIdentity::Tmsi(tmsi)) => cs.tmsi = Some(*tmsi),
-            Some(MobileIdentity::Imsi(_)) => cs.tmsi = None,
-            _ => {}
-        }
+        self.registration.accept_cs(lai, identity);
         self.registration.imsi_attached = true;
         self.update_attempts = 0;
     }
@@ -196,8 +249,9 @@ impl Nas {
         match cause {
             Some(EmmCause::ImsiUnknownInHss) => self.invalidate_usim_for_non_eps(),
             Some(EmmCause::CsDomainNotAvailable) => {
-                let tai = self.selection.last_tai().filter(|_| !self.has(Fault::RetriesCombinedAfterCause18));
-                self.forbidden.plmns_without_cs_domain.extend(tai.map(|tai| tai.plmn));
+                let area =
+                    self.selection.last_area().filter(|_| !self.has(Fault::RetriesCombinedAfterCause18));
+                self.forbidden.plmns_without_cs_domain.extend(area.map(Area::plmn));
                 self.registration.imsi_attached = self.has(Fault::StaysImsiAttachedAfterCause18);
             }
             Some(EmmCause::Congestion) => return self.retry_non_eps(MAX_ATTEMPTS),
@@ -222,13 +276,42 @@ impl Nas {
 
     /// This UE has no IMS voice.
     fn leave_eutran_if_voice_centric(&mut self) {
-        self.selection.eutra_disabled =
-            self.memory.mode.is_voice_centric() || self.has(Fault::LeavesEutranAfterCause18);
+        if !self.in_utran() {
+            self.selection.eutra_disabled =
+                self.memory.mode.is_voice_centric() || self.has(Fault::LeavesEutranAfterCause18);
+        }
     }
 
     pub(super) fn invalidate_usim_for_non_eps(&mut self) {
         self.forbidden.usim_invalid_for_non_eps = true;
-        self.registration.forget_cs(UpdateStatus::RoamingNotAllowed);
+        self.forget_cs(UpdateStatus::RoamingNotAllowed);
+    }
+
+    /// Deletes TMSI, LAI and the keys of the CS domain.
+    pub(super) fn forget_cs(&mut self, status: UpdateStatus) {
+        let keeps_tmsi = self.has(Fault::KeepsTmsiAfterEmmReject) && !self.in_utran();
+        self.registration.cs =
+            CsLocation { tmsi: self.registration.cs.tmsi.filter(|_| keeps_tmsi), lai: None, status };
+        self.registration.imsi_attached = false;
+        self.memory.usim.set_keys(CnDomain::Cs, None);
+    }
+
+    /// After a combined procedure has failed (§5.5.1.3.6, §5.5.3.3.6).
+    pub(super) fn fail_cs(&mut self, attempts: u8) {
+        if attempts < MAX_ATTEMPTS {
+            self.registration.set_cs_not_updated()
+        } else {
+            self.forget_cs(UpdateStatus::NotUpdated)
+        }
+    }
+
+    /// For the end of a registration for packet services. In UTRAN, MM carries on from where it is.
+    pub(super) fn end_combined_registration(&mut self) {
+        if self.in_utran() {
+            self.registration.imsi_attached = false
+        } else {
+            self.registration.set_cs_not_updated()
+        }
     }
 
     /// T3411 below the limit of attempts, T3402 at it.

@@ -1,13 +1,14 @@
 //! What each EMM cause makes the UE do. §5.5.1.2.5, §5.5.1.3.5, §5.5.2.3.2, §5.5.3.2.5, §5.5.3.3.5 and
-//! §5.6.1.5 mostly agree, so each cause appears once, with their differences.
+//! §5.6.1.5 mostly agree, so each cause appears once, with their differences. The GMM cause of the same value does
+//! the same (TS 24.008 §4.7), and either acts on the parameters of both systems.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use cellbench_nas::{EmmCause, GprsTimer};
-use cellbench_types::Tai;
 
 use super::forbidden::{AreaList, PlmnList};
+use super::sap::Area;
 use super::timers::{MINUTE, Timer};
 use super::{Nas, State};
 use crate::fault::Fault;
@@ -37,32 +38,32 @@ impl Nas {
     /// Ends the procedure as the cause demands. False if the cause is an abnormal case of that procedure.
     pub(super) fn obey(&mut self, procedure: Procedure, rejection: Rejection) -> bool {
         use EmmCause::*;
-        let Some(tai) = self.selection.last_tai() else { return false };
+        let Some(area) = self.selection.last_area() else { return false };
         let cause = rejection.cause;
         let doubtful = self.doubts(rejection.protected);
         let stays_registered = matches!(procedure, Procedure::Update | Procedure::ServiceRequest);
         match cause {
-            IllegalUe | IllegalMe | EpsAndNonEpsServicesNotAllowed => self.reject_usim(tai, true, doubtful),
-            EpsServicesNotAllowed => self.reject_usim(tai, false, doubtful),
+            IllegalUe | IllegalMe | EpsAndNonEpsServicesNotAllowed => self.reject_usim(area, true, doubtful),
+            EpsServicesNotAllowed => self.reject_usim(area, false, doubtful),
             UeIdentityCannotBeDerived if stays_registered => {
-                self.registration.set_cs_not_updated();
+                self.end_combined_registration();
                 self.forget_registration_but(NotUpdated, self.kept_after_cause_9());
             }
             ImplicitlyDetached | NoEpsBearerContextActivated if stays_registered => {
-                self.registration.set_cs_not_updated();
+                self.end_combined_registration();
                 self.enter_deregistered();
             }
             PlmnNotAllowed | ServiceOptionNotAuthorizedInPlmn => {
-                self.registration.forget_cs(RoamingNotAllowed);
-                self.reject_plmn(tai, PlmnList::AllServices, doubtful);
+                self.forget_cs(RoamingNotAllowed);
+                self.reject_plmn(area, PlmnList::AllServices, doubtful);
             }
             EpsServicesNotAllowedInPlmn if procedure != Procedure::ServiceRequest => {
-                self.registration.set_cs_not_updated();
-                self.reject_plmn(tai, PlmnList::EpsServices, doubtful);
+                self.end_combined_registration();
+                self.reject_plmn(area, PlmnList::EpsServices, doubtful);
             }
-            TrackingAreaNotAllowed => self.reject_area(tai, AreaList::RegionalService, false, doubtful),
+            TrackingAreaNotAllowed => self.reject_area(area, AreaList::RegionalService, false, doubtful),
             RoamingNotAllowedInTrackingArea => {
-                self.reject_area(tai, AreaList::Roaming, stays_registered, doubtful);
+                self.reject_area(area, AreaList::Roaming, stays_registered, doubtful);
                 if procedure != Procedure::ServiceRequest {
                     self.memory.equivalent_plmns.clear();
                 }
@@ -70,10 +71,10 @@ impl Nas {
             }
             NoSuitableCellsInTrackingArea if procedure == Procedure::ServiceRequest => {
                 self.enter(State::Registered);
-                self.forbid_area(tai, AreaList::Roaming, doubtful);
+                self.forbid_area(area, AreaList::Roaming, doubtful);
             }
             NoSuitableCellsInTrackingArea => {
-                self.reject_area(tai, AreaList::Roaming, stays_registered, doubtful)
+                self.reject_area(area, AreaList::Roaming, stays_registered, doubtful)
             }
             Congestion if self.start_t3346(rejection) => self.back_off(procedure),
             SevereNetworkFailure if self.profile.release >= 11 && procedure != Procedure::NetworkDetach => {
@@ -110,48 +111,53 @@ impl Nas {
     }
 
     /// Causes #3, #6 and #8, which cover non-EPS services, and #7.
-    fn reject_usim(&mut self, tai: Tai, non_eps_too: bool, doubtful: bool) {
+    fn reject_usim(&mut self, area: Area, non_eps_too: bool, doubtful: bool) {
         self.forget_registration(RoamingNotAllowed);
         if non_eps_too {
             self.memory.equivalent_plmns.clear();
-            self.registration.forget_cs(RoamingNotAllowed);
+            self.forget_cs(RoamingNotAllowed);
         } else {
-            self.registration.set_cs_not_updated();
+            self.end_combined_registration();
         }
         // §5.3.7b 1 a i: another tracking area may have a genuine network.
         if (doubtful && self.forbidden.doubt_invalid_usim()) || self.has(Fault::BarsOnlyAreaAfterReject) {
-            return self.forbid_area(tai, AreaList::Roaming, true);
+            return self.forbid_area(area, AreaList::Roaming, true);
         }
         self.forbidden.usim_invalid_for_eps = true;
         self.forbidden.usim_invalid_for_non_eps |= non_eps_too;
     }
 
     /// Causes #11, #14 and #35.
-    fn reject_plmn(&mut self, tai: Tai, list: PlmnList, doubtful: bool) {
+    fn reject_plmn(&mut self, area: Area, list: PlmnList, doubtful: bool) {
         self.forget_registration(RoamingNotAllowed);
         self.memory.equivalent_plmns.clear();
-        self.forbid_plmn(tai, list, doubtful);
+        if !(self.in_utran() && self.has(Fault::DoesNotForbidPlmnInUtran)) {
+            self.forbid_plmn(area, list, doubtful);
+        }
+        self.forbidden.usim_invalid_for_eps |=
+            self.in_utran() && self.has(Fault::HoldsUsimInvalidAfterCause11);
         self.selection.request_reselection();
     }
 
     /// Causes #12, #13 and #15.
-    fn reject_area(&mut self, tai: Tai, list: AreaList, stays_registered: bool, doubtful: bool) {
+    fn reject_area(&mut self, area: Area, list: AreaList, stays_registered: bool, doubtful: bool) {
         if stays_registered {
             self.enter(State::Registered);
             self.registration.eps.status = RoamingNotAllowed;
+            self.registration.gprs.status = RoamingNotAllowed;
             self.registration.cs.status = RoamingNotAllowed;
             self.registration.imsi_attached = false;
         } else {
             self.forget_registration(RoamingNotAllowed);
-            self.registration.forget_cs(RoamingNotAllowed);
+            self.forget_cs(RoamingNotAllowed);
         }
-        self.forbid_area(tai, list, doubtful);
+        self.forbid_area(area, list, doubtful);
     }
 
     /// Cause #22.
     fn back_off(&mut self, procedure: Procedure) {
         if procedure != Procedure::ServiceRequest {
-            self.registration.eps.status = NotUpdated;
+            self.set_update_status(NotUpdated);
         }
         if procedure == Procedure::Attach { self.enter_deregistered() } else { self.enter(State::Registered) }
     }
@@ -165,7 +171,7 @@ impl Nas {
         true
     }
 
-    fn start_t3247(&mut self) {
+    pub(super) fn start_t3247(&mut self) {
         if !self.timers.is_running(Timer::T3247) {
             let value = self.random_minutes(30..=60);
             self.timers.start_for(Timer::T3247, value);

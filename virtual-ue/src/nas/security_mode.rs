@@ -2,9 +2,9 @@
 
 use cellbench_nas::{
     Downlink, EmmCause, Integrity, Ksi, SecurityContext, SecurityHeader, SecurityModeCommand,
-    SecurityModeComplete, SecurityModeReject, hash_mme, k_enb, unprotect,
+    SecurityModeComplete, SecurityModeReject, UmtsContext, hash_mme, k_enb, unprotect,
 };
-use cellbench_types::{Direction, Eea, Eia, Key256};
+use cellbench_types::{CnDomain, Direction, Eea, Eia, Key256};
 
 use super::sap::AsRequest;
 use super::{Nas, State, capability};
@@ -20,6 +20,8 @@ pub(super) struct Security {
     pub(super) has_discarded: bool,
     /// The last ATTACH REQUEST or TRACKING AREA UPDATE REQUEST, plain.
     pub(super) last_request: Vec<u8>,
+    /// Of the last TRACKING AREA UPDATE REQUEST, if that came out of UTRAN.
+    pub(super) nonce_ue: Option<[u8; 4]>,
 }
 
 impl Security {
@@ -30,6 +32,7 @@ impl Security {
             secure_exchange: false,
             has_discarded: false,
             last_request: Vec::new(),
+            nonce_ue: None,
         }
     }
 
@@ -41,9 +44,24 @@ impl Security {
         *self = Self::new(None);
     }
 
-    /// The context that a command names: a new one, or the current one with its COUNTs running on.
-    fn context_for(&self, command: &SecurityModeCommand) -> Option<SecurityContext> {
+    /// The context that a command names: a new one, one that is mapped from `umts` (§5.4.3.3), or the current
+    /// one with its COUNTs running on.
+    fn context_for(
+        &self,
+        command: &SecurityModeCommand,
+        umts: Option<UmtsContext>,
+    ) -> Option<SecurityContext> {
         let (eea, eia) = (Eea::from_id(command.algorithms.eea)?, Eia::from_id(command.algorithms.eia)?);
+        if let Some(nonce_mme) = command.nonce_mme {
+            let nonce_ue = self.nonce_ue.filter(|&nonce| command.replayed_nonce_ue == Some(nonce))?;
+            let umts = umts.filter(|umts| command.ksi == Ksi { value: umts.cksn.0, mapped: true })?;
+            return Some(SecurityContext::new(
+                command.ksi,
+                umts.mapped_k_asme(nonce_ue, nonce_mme),
+                eea,
+                eia,
+            ));
+        }
         match (self.partial, &self.current) {
             (Some((ksi, k_asme)), _) if ksi == command.ksi => {
                 Some(SecurityContext::new(ksi, k_asme, eea, eia))
@@ -57,8 +75,9 @@ impl Security {
 }
 
 impl Nas {
-    /// On entering EMM-DEREGISTERED, and only then (§4.4.2.1).
+    /// On entering EMM-DEREGISTERED, and only then. A mapped context ends here (§4.4.2.1).
     pub(super) fn store_context(&mut self) {
+        self.security.current.take_if(|context| context.ksi.mapped);
         self.security.partial = None;
         self.write_context();
     }
@@ -102,8 +121,8 @@ impl Nas {
 
     /// §5.4.3.3, §5.4.3.5.
     fn check_command(&self, command: &SecurityModeCommand, pdu: &[u8]) -> Result<SecurityContext, EmmCause> {
-        let mut context =
-            self.security.context_for(command).ok_or(EmmCause::SecurityModeRejectedUnspecified)?;
+        let context = self.security.context_for(command, self.memory.usim.keys(CnDomain::Ps));
+        let mut context = context.ok_or(EmmCause::SecurityModeRejectedUnspecified)?;
         let read = unprotect(Some(&mut context), Direction::Downlink, pdu);
         if !read.is_ok_and(|read| read.integrity == Integrity::Verified) {
             return Err(EmmCause::SecurityModeRejectedUnspecified);

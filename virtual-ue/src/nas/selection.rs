@@ -4,10 +4,13 @@ use std::collections::VecDeque;
 use std::mem;
 use std::time::Duration;
 
+use cellbench_types::umts::KeySet;
 use cellbench_types::{Dbm, Imsi, Plmn, Rat, STmsi, Tai};
 
 use super::connection::Link;
-use super::sap::{Area, AsRequest, Restrictions};
+use super::forbidden::AreaList;
+use super::intersystem::Tin;
+use super::sap::{Area, AsRequest, Identities, Restrictions, RoutingArea};
 use super::timers::Timer;
 use super::{Nas, State};
 use crate::fault::Fault;
@@ -25,7 +28,7 @@ enum Phase {
     Searching,
     /// The access stratum is looking for a cell of the selected PLMN.
     AwaitingCell,
-    Camped(Tai),
+    Camped(Area),
 }
 
 /// Why a UE that has a cell looks for a PLMN.
@@ -43,7 +46,7 @@ pub(super) struct Selection {
     /// PLMNs yet to be tried, the best first.
     candidates: VecDeque<Plmn>,
     selected: Option<Plmn>,
-    last_tai: Option<Tai>,
+    last_area: Option<Area>,
     /// Whether that was on an NB-IoT cell: NB-S1 mode.
     pub(super) narrowband: bool,
     pub(super) level: Option<Dbm>,
@@ -52,9 +55,19 @@ pub(super) struct Selection {
     search_pause: Duration,
     /// A voice-centric UE that cannot have voice here has left E-UTRAN (§4.5).
     pub(super) eutra_disabled: bool,
-    /// What the access stratum was last told.
+    /// Whether the UE keeps to UTRAN, for that reason or on the user's word. It changes in idle mode only.
+    utran_only: bool,
+    pub(super) told: Told,
+}
+
+/// What the access stratum was last told.
+#[derive(Default)]
+pub(super) struct Told {
     restrictions: Option<Restrictions>,
     paging_identities: Option<(Option<Imsi>, Option<STmsi>)>,
+    pub(super) utra_identities: Option<Identities>,
+    /// By domain.
+    pub(super) utra_keys: [Option<Option<KeySet>>; 2],
 }
 
 impl Selection {
@@ -67,12 +80,24 @@ impl Selection {
         matches!(self.phase, Phase::Camped(_) | Phase::AwaitingCell)
     }
 
-    pub(super) fn tai(&self) -> Option<Tai> {
-        if let Phase::Camped(tai) = self.phase { Some(tai) } else { None }
+    pub(super) fn area(&self) -> Option<Area> {
+        if let Phase::Camped(area) = self.phase { Some(area) } else { None }
     }
 
-    pub(super) fn last_tai(&self) -> Option<Tai> {
-        self.last_tai
+    pub(super) fn tai(&self) -> Option<Tai> {
+        if let Area::Tracking(tai) = self.area()? { Some(tai) } else { None }
+    }
+
+    pub(super) fn routing_area(&self) -> Option<RoutingArea> {
+        self.area().and(self.last_routing_area())
+    }
+
+    pub(super) fn last_area(&self) -> Option<Area> {
+        self.last_area
+    }
+
+    pub(super) fn last_routing_area(&self) -> Option<RoutingArea> {
+        if let Area::Routing(area) = self.last_area? { Some(area) } else { None }
     }
 
     pub(super) fn await_cell(&mut self) {
@@ -99,40 +124,56 @@ impl Selection {
 }
 
 impl Nas {
-    /// The current TAI, if the UE has normal service there and the link can take a message.
-    pub(super) fn tai_for_signalling(&self) -> Option<Tai> {
-        let ready = matches!(self.link, Link::Idle | Link::Connected);
-        self.selection.tai().filter(|&tai| ready && self.may_register_in(tai))
+    /// The current area, if the UE has normal service there and the link of the PS domain can take a message.
+    pub(super) fn area_for_signalling(&self) -> Option<Area> {
+        self.area_for_signalling_on(self.link)
     }
 
-    pub(super) fn may_register_in(&self, tai: Tai) -> bool {
-        self.selection.user_choice == Some(tai.plmn)
-            || !(self.is_plmn_forbidden(tai.plmn) || self.forbidden.has_area(tai))
+    pub(super) fn area_for_signalling_on(&self, link: Link) -> Option<Area> {
+        let ready =
+            matches!(link, Link::Idle | Link::Connected) && !self.timers.is_running(Timer::DomainReleased);
+        self.selection.area().filter(|&area| ready && self.may_register_in(area))
+    }
+
+    pub(super) fn may_register_in(&self, area: Area) -> bool {
+        self.selection.user_choice == Some(area.plmn())
+            || !(self.is_plmn_forbidden(area.plmn()) || self.forbidden.list_of(area).is_some())
     }
 
     pub(super) fn is_roaming(&self) -> bool {
-        self.selection.tai().is_some_and(|tai| !self.memory.usim.is_home(tai.plmn))
+        self.selection.area().is_some_and(|area| !self.memory.usim.is_home(area.plmn()))
     }
 
-    /// In a tracking area that is forbidden for regional service the UE stays, in limited service.
-    fn may_camp_in(&self, tai: Tai) -> bool {
-        self.selection.user_choice == Some(tai.plmn)
-            || !(self.is_plmn_forbidden(tai.plmn) || self.forbidden.areas_for_roaming().contains(&tai))
+    /// In an area that is forbidden for regional service the UE stays, in limited service.
+    fn may_camp_in(&self, area: Area) -> bool {
+        let plmn_is_forbidden = self.is_plmn_forbidden(area.plmn()) && !self.listens_in_forbidden_plmn();
+        let is_forbidden = plmn_is_forbidden || self.forbidden.list_of(area) == Some(AreaList::Roaming);
+        let is_disabled = self.selection.utran_only && matches!(area, Area::Tracking(_));
+        !is_disabled && (self.selection.user_choice == Some(area.plmn()) || !is_forbidden)
+    }
+
+    /// A UE whose EPS capability is disabled keeps it until it has detached.
+    fn wants_eutran(&self) -> bool {
+        let must_detach = self.state != State::Deregistered && !self.in_utran();
+        (self.memory.eps_enabled || must_detach) && !self.selection.eutra_disabled
     }
 
     fn wants_radio(&self) -> bool {
-        (self.memory.eps_enabled || self.state != State::Deregistered)
-            && !self.selection.eutra_disabled
+        (self.wants_eutran() || self.profile.supports_umts)
             && !self.timers.any_running(&[Timer::Boot, Timer::NetworkFailure])
     }
 
     pub(super) fn progress_selection(&mut self) {
-        if self.link == Link::Idle {
+        if self.is_idle() {
             match (self.wants_radio(), self.selection.radio_is_on()) {
                 (true, true) => self.take_occasion(),
                 (true, false) => self.start_selection(),
                 (false, true) => self.turn_radio_off(),
                 (false, false) => {}
+            }
+            self.selection.utran_only = !self.wants_eutran();
+            if self.selection.utran_only && self.selection.tai().is_some() {
+                self.lose_service();
             }
         }
         if !self.selection.radio_is_on() {
@@ -167,8 +208,8 @@ impl Nas {
                 selection.candidates = selection.user_choice.into_iter().collect();
                 selection.phase = Phase::NoService;
             }
-            (Some(Occasion::HomeSearch), Phase::Camped(tai)) => {
-                if self.is_roaming_in_home_country(tai.plmn) {
+            (Some(Occasion::HomeSearch), Phase::Camped(area)) => {
+                if self.is_roaming_in_home_country(area.plmn()) {
                     self.search();
                 } else {
                     self.selection.occasion = None;
@@ -196,11 +237,14 @@ impl Nas {
 
     fn search(&mut self) {
         self.selection.phase = Phase::Searching;
+        self.update_restrictions();
         self.requests.push_back(AsRequest::SearchPlmns);
     }
 
     fn last_registered_plmn(&self) -> Option<Plmn> {
-        self.registration.eps.last_visited_tai.map(|tai| tai.plmn)
+        let in_eutran = self.registration.eps.last_visited_tai.map(|tai| tai.plmn);
+        let in_utran = self.registration.gprs.rai.map(|rai| rai.lai.plmn);
+        if self.memory.tin == Some(Tin::PTmsi) { in_utran.or(in_eutran) } else { in_eutran }
     }
 
     fn are_equivalent(&self, a: Plmn, b: Plmn) -> bool {
@@ -227,7 +271,7 @@ impl Nas {
             self.selection.occasion.take_if(|occasion| *occasion == Occasion::HomeSearch).is_some();
         let rank =
             |plmn| if home_first && self.memory.usim.is_home(plmn) { Some(0) } else { self.rank(plmn) };
-        let allowed = |area: &&Area| matches!(area, Area::Tracking(tai) if self.may_camp_in(*tai));
+        let allowed = |area: &&Area| self.may_camp_in(**area);
         let mut plmns: Vec<Plmn> = areas.iter().filter(allowed).map(|area| area.plmn()).collect();
         plmns.retain(|&plmn| rank(plmn).is_some());
         plmns.sort_by_key(|&plmn| rank(plmn));
@@ -251,36 +295,35 @@ impl Nas {
         }
     }
 
-    pub(super) fn on_camped(&mut self, tai: Tai, rat: Rat) {
+    pub(super) fn on_camped(&mut self, area: Area, rat: Rat) {
         if !self.selection.has_service() {
             return;
         }
-        if self.link == Link::Idle && !self.may_camp_in(tai) {
+        if self.is_idle() && !self.may_camp_in(area) {
             return self.lose_service();
         }
-        self.set_narrowband(rat == Rat::NbIot);
+        self.set_rat(rat);
         let selection = &mut self.selection;
-        selection.phase = Phase::Camped(tai);
-        selection.selected = Some(tai.plmn);
+        selection.phase = Phase::Camped(area);
+        selection.selected = Some(area.plmn());
         selection.candidates.clear();
         selection.search_pause = Duration::ZERO;
-        if self.memory.usim.is_home(tai.plmn) {
+        if self.memory.usim.is_home(area.plmn()) {
             self.timers.stop(Timer::HomeSearch);
         } else if !self.timers.is_running(Timer::HomeSearch) {
             self.timers.start(Timer::HomeSearch);
         }
-        match self.selection.last_tai.replace(tai) {
-            Some(old) if old != tai => {
-                self.on_new_tracking_area(tai, !self.are_equivalent(old.plmn, tai.plmn))
-            }
-            _ => {}
+        let old = self.selection.last_area.replace(area);
+        self.adapt_to_system(old, area);
+        if let Some(old) = old.filter(|&old| old != area) {
+            self.on_new_area(area, !self.are_equivalent(old.plmn(), area.plmn()));
         }
     }
 
-    fn on_new_tracking_area(&mut self, tai: Tai, new_plmn: bool) {
-        let listed = self.registration.tai_list.contains(&tai);
+    fn on_new_area(&mut self, area: Area, new_plmn: bool) {
+        let listed = self.is_registered_area(area);
         // §5.2.2.3.3, §5.2.3.2.2, §5.2.3.2.7.
-        if self.state == State::Deregistered || !self.is_updated_in(tai) {
+        if self.state == State::Deregistered || !self.is_updated_in(area) {
             self.timers.stop_all(&[Timer::T3402, Timer::T3411]);
             self.reset_attempt_counters();
         }
@@ -306,35 +349,40 @@ impl Nas {
     }
 
     fn update_restrictions(&mut self) {
-        let Selection { selected, user_choice, .. } = self.selection;
+        let Selection { selected, user_choice, utran_only, .. } = self.selection;
         let mut equivalent_plmns = self.memory.equivalent_plmns.clone();
         equivalent_plmns.retain(|&plmn| {
             selected.is_some_and(|selected| self.are_equivalent(selected, plmn))
                 && !self.is_plmn_forbidden(plmn)
         });
-        let mut forbidden_tais = self.forbidden.areas_for_roaming();
+        let (mut forbidden_tais, mut forbidden_lais) = self.forbidden.areas_for_roaming();
         forbidden_tais.retain(|tai| user_choice != Some(tai.plmn));
-        let restrictions = Restrictions { equivalent_plmns, forbidden_tais, ..Restrictions::default() };
-        if changes(&mut self.selection.restrictions, restrictions.clone()) {
+        forbidden_lais.retain(|lai| user_choice != Some(lai.plmn));
+        let disabled_rats = if utran_only { vec![Rat::Lte, Rat::NbIot] } else { Vec::new() };
+        let restrictions = Restrictions { equivalent_plmns, forbidden_tais, forbidden_lais, disabled_rats };
+        if changes(&mut self.selection.told.restrictions, restrictions.clone()) {
             self.requests.push_back(AsRequest::SetRestrictions(restrictions));
         }
     }
 
     pub(super) fn update_paging_identities(&mut self) {
+        if self.in_utran() {
+            return self.inform_utra();
+        }
         let reachable = self.state != State::Deregistered;
         if !reachable && self.listens_when_deregistered() {
             return;
         }
         let imsi = reachable.then(|| self.memory.usim.imsi());
         let s_tmsi = self.registration.eps.guti.filter(|_| reachable).map(|guti| guti.s_tmsi());
-        if changes(&mut self.selection.paging_identities, (imsi, s_tmsi)) {
+        if changes(&mut self.selection.told.paging_identities, (imsi, s_tmsi)) {
             self.requests.push_back(AsRequest::SetPagingIdentities { imsi, s_tmsi });
         }
     }
 }
 
 /// Stores `new`, and says whether that made a difference.
-fn changes<T: PartialEq>(slot: &mut Option<T>, new: T) -> bool {
+pub(super) fn changes<T: PartialEq>(slot: &mut Option<T>, new: T) -> bool {
     let old = mem::take(slot);
     Some(&*slot.insert(new)) != old.as_ref()
 }

@@ -1,8 +1,6 @@
 //! Paging (§5.6.2) and the service request procedure (§5.6.1).
 
-use cellbench_nas::{
-    CsfbResponse, EmmCause, ExtendedServiceRequest, SecurityContext, ServiceReject, ServiceType,
-};
+use cellbench_nas::{CsfbResponse, EmmCause, ExtendedServiceRequest, SecurityContext, ServiceType};
 use cellbench_types::{CnDomain, EstablishmentCause, PagingIdentity};
 
 use super::connection::Link;
@@ -42,22 +40,25 @@ impl Nas {
         match (identity, domain) {
             _ if !own => {}
             (PagingIdentity::STmsi(_), CnDomain::Ps) => self.answer_paging(Trigger::Paging),
-            // The network has lost the UE's context: the UE attaches anew (§5.6.2.2.2).
-            (PagingIdentity::Imsi(_), CnDomain::Ps) => {
-                self.timers.stop(Timer::T3346);
-                self.forget_registration(UpdateStatus::NotUpdated);
-            }
+            (PagingIdentity::Imsi(_), CnDomain::Ps) => self.on_paging_with_imsi(),
             // §5.6.2.3.1.
             (_, CnDomain::Cs) if self.registration.imsi_attached => self.answer_paging(Trigger::CsPaging),
             (_, CnDomain::Cs) => {}
         }
     }
 
-    fn answer_paging(&mut self, trigger: Trigger) {
-        let Some(tai) = self.tai_for_signalling() else { return };
+    /// The network has lost the UE's context: the UE attaches anew (§5.6.2.2.2).
+    pub(super) fn on_paging_with_imsi(&mut self) {
+        self.timers.stop(Timer::T3346);
+        self.forget_registration(UpdateStatus::NotUpdated);
+    }
+
+    pub(super) fn answer_paging(&mut self, trigger: Trigger) {
+        let Some(area) = self.area_for_signalling() else { return };
         self.timers.stop(Timer::T3346);
         match trigger {
-            _ if !self.is_updated_in(tai) => self.request_update(Reason::Paging),
+            _ if !self.is_updated_in(area) => self.request_update(Reason::Paging),
+            _ if self.in_utran() => self.start_gprs_service_request(trigger),
             Trigger::CsPaging => self.start_cs_fallback(),
             _ => self.start_service_request(trigger),
         }
@@ -71,13 +72,17 @@ impl Nas {
         } else {
             EstablishmentCause::MtAccess
         };
-        self.enter(State::ServiceRequestInitiated(trigger));
-        self.timers.start(Timer::T3417);
+        self.enter_service_request(trigger);
         if self.selection.narrowband {
             self.send_control_plane_request(trigger, cause);
         } else if let Some(message) = self.security.current.as_mut().map(SecurityContext::service_request) {
             self.establish(message, Some(count), cause);
         }
+    }
+
+    pub(super) fn enter_service_request(&mut self, trigger: Trigger) {
+        self.enter(State::ServiceRequestInitiated(trigger));
+        self.timers.start(Timer::T3417);
     }
 
     fn start_cs_fallback(&mut self) {
@@ -105,18 +110,17 @@ impl Nas {
     }
 
     /// §5.6.1.5.
-    pub(super) fn on_service_reject(&mut self, reject: &ServiceReject, protected: bool, trigger: Trigger) {
+    pub(super) fn reject_service(&mut self, rejection: Rejection, trigger: Trigger) {
         self.forget_challenge();
         self.service_request_attempts = 0;
         if self.has(Fault::RetriesAfterServiceReject) {
             self.enter(State::Registered);
             return self.await_release();
         }
-        let rejection = Rejection { cause: reject.cause, t3346: reject.t3346, protected };
         if self.obey(Procedure::ServiceRequest, rejection) {
             return;
         }
-        match reject.cause {
+        match rejection.cause {
             EmmCause::CsDomainNotAvailable => {
                 self.registration.set_cs_not_updated();
                 self.on_service_request_failure(Trigger::Uplink);
@@ -127,7 +131,7 @@ impl Nas {
         self.await_release();
     }
 
-    /// §5.6.1.6 b, d and e. This UE has no other radio to fall back to.
+    /// §5.6.1.6 b, d and e. This UE does not fall back to UTRAN for a call.
     pub(super) fn on_service_request_failure(&mut self, trigger: Trigger) {
         self.enter(State::Registered);
         self.discard_uplink();

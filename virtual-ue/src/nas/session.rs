@@ -152,7 +152,7 @@ impl Nas {
 
     /// Asks for DNS servers, and for IMS also for P-CSCFs: in the plain element, or in NB-S1 mode in the extended
     /// one (§6.6.1.1).
-    fn options(&self, ip_versions: IpVersions, ims: bool) -> (Option<Pco>, Option<Pco>) {
+    pub(super) fn options(&self, ip_versions: IpVersions, ims: bool) -> (Option<Pco>, Option<Pco>) {
         let (v4, v6) = (ip_versions != IpVersions::V6, ip_versions != IpVersions::V4);
         let wishes = [
             (PcoContainer::DNS_IPV4, v4),

@@ -1,15 +1,16 @@
-//! Tracking area updating: normal, periodic and combined (§5.5.3).
+//! Tracking area updating: normal, periodic and combined (§5.5.3). Routing area updating runs the same course.
 
 use cellbench_nas::{
     GprsTimer, MobileIdentity, TrackingAreaUpdateAccept, TrackingAreaUpdateComplete,
-    TrackingAreaUpdateReject, TrackingAreaUpdateRequest, UpdateResult, UpdateType,
+    TrackingAreaUpdateRequest, UpdateResult, UpdateType,
 };
-use cellbench_types::{EstablishmentCause, Guti, Tai};
+use cellbench_types::{CnDomain, EstablishmentCause, Guti};
 
 use super::ciot::PowerSaving;
 use super::connection::Link;
 use super::registration::{Acceptance, MAX_ATTEMPTS};
 use super::rejection::{Procedure, Rejection, is_protocol_error};
+use super::sap::Area;
 use super::timers::Timer;
 use super::{Nas, Power, State};
 use crate::fault::Fault;
@@ -27,13 +28,17 @@ pub(super) enum Reason {
 /// The update in progress.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Update {
-    update_type: UpdateType,
+    pub(super) update_type: UpdateType,
     /// It started in idle mode without the "active" flag (§5.3.1.2.1 b).
     expects_release: bool,
 }
 
 impl Update {
-    fn is_combined(self) -> bool {
+    pub(super) fn is_periodic(self) -> bool {
+        self.update_type == UpdateType::Periodic
+    }
+
+    pub(super) fn is_combined(self) -> bool {
         matches!(self.update_type, UpdateType::Combined | UpdateType::CombinedWithImsiAttach)
     }
 }
@@ -55,9 +60,9 @@ impl Nas {
         self.pending_update.get_or_insert(Reason::Periodic);
     }
 
-    pub(super) fn must_update(&self, tai: Tai) -> bool {
+    pub(super) fn must_update(&self, area: Area) -> bool {
         let backs_off = self.link == Link::Idle && self.timers.is_running(Timer::T3346);
-        let has_moved = !self.is_updated_in(tai) && !self.has(Fault::IgnoresNewTrackingArea);
+        let has_moved = !self.is_updated_in(area) && !self.overlooks_move_to(area);
         (self.pending_update.is_some() || has_moved)
             && self.power == Power::On
             && !backs_off
@@ -66,7 +71,7 @@ impl Nas {
 
     /// §5.5.3.2.2, §5.5.3.3.2.
     pub(super) fn start_update(&mut self) {
-        let Some(guti) = self.registration.eps.guti else {
+        let Some(guti) = self.old_guti() else {
             // §5.3.8 b.
             self.forget_registration(UpdateStatus::NotUpdated);
             return self.start_retry_timer(0);
@@ -76,20 +81,23 @@ impl Nas {
         let goes_on = paged || (idle && (self.has_uplink_pending() || self.pending_detach.is_some()));
         let active_flag = goes_on && !self.selection.narrowband;
         let update = Update { update_type: self.update_type(), expects_release: idle && !active_flag };
-        let request = TrackingAreaUpdateRequest { active_flag, ..self.update_request(update, guti) };
         self.enter(State::UpdateInitiated(update));
         self.timers.start(Timer::T3430);
-        self.send_request(
-            request,
-            if paged { EstablishmentCause::MtAccess } else { EstablishmentCause::MoSignalling },
-        );
+        if self.in_utran() {
+            self.send_routing_area_update_request(update, paged);
+        } else {
+            self.security.nonce_ue = self.mapped_guti().map(|_| self.rng.u32(..).to_be_bytes());
+            let request = TrackingAreaUpdateRequest { active_flag, ..self.update_request(update, guti) };
+            let cause = if paged { EstablishmentCause::MtAccess } else { EstablishmentCause::MoSignalling };
+            self.send_request(request, cause);
+        }
         if paged {
             self.pending_update = Some(Reason::Other);
         }
     }
 
     fn update_type(&self) -> UpdateType {
-        let updated = self.selection.tai().is_some_and(|tai| self.is_updated_in(tai));
+        let updated = self.selection.area().is_some_and(|area| self.is_updated_in(area));
         if updated && self.pending_update == Some(Reason::Periodic) {
             UpdateType::Periodic
         } else if !self.wants_combined() {
@@ -104,8 +112,14 @@ impl Nas {
     /// §8.2.29 says which elements a periodic update leaves out.
     fn update_request(&self, update: Update, guti: Guti) -> TrackingAreaUpdateRequest {
         let PowerSaving { t3324, t3412_extended, extended_drx } = self.power_saving();
-        let in_full = update.update_type != UpdateType::Periodic;
+        let in_full = !update.is_periodic();
+        let (additional_guti, old_p_tmsi_signature) = self.beside_mapped_guti();
+        let nonce_ue = self.security.nonce_ue;
         TrackingAreaUpdateRequest {
+            gprs_cksn: nonce_ue.map(|_| self.memory.usim.cksn(CnDomain::Ps).0),
+            old_p_tmsi_signature,
+            additional_guti,
+            nonce_ue,
             ue_network_capability: in_full.then(|| self.network_capability()),
             last_visited_tai: self.registration.eps.last_visited_tai,
             bearer_context_status: Some(self.sessions.status()),
@@ -131,7 +145,7 @@ impl Nas {
             t3412: accept.t3412,
             equivalent_plmns: accept.equivalent_plmns.as_deref(),
         });
-        if accept.t3402.is_some() || update.update_type != UpdateType::Periodic {
+        if accept.t3402.is_some() || !update.is_periodic() {
             self.registration.t3402 = accept.t3402.and_then(GprsTimer::duration);
         }
         if let Some(status) = accept.bearer_context_status {
@@ -161,16 +175,10 @@ impl Nas {
     }
 
     /// §5.5.3.2.5, §5.5.3.3.5.
-    pub(super) fn on_update_reject(
-        &mut self,
-        reject: &TrackingAreaUpdateReject,
-        protected: bool,
-        update: Update,
-    ) {
+    pub(super) fn reject_update(&mut self, rejection: Rejection, update: Update) {
         self.forget_challenge();
-        let rejection = Rejection { cause: reject.cause, t3346: reject.t3346, protected };
         if !self.obey(Procedure::Update, rejection) {
-            if is_protocol_error(reject.cause) {
+            if is_protocol_error(rejection.cause) {
                 self.update_attempts = MAX_ATTEMPTS;
             }
             self.on_update_failure(update);
@@ -182,14 +190,14 @@ impl Nas {
         self.enter(State::Registered);
         self.update_attempts = MAX_ATTEMPTS.min(self.update_attempts + 1);
         let at_limit = self.update_attempts == MAX_ATTEMPTS;
-        if at_limit || !self.selection.last_tai().is_some_and(|tai| self.is_updated_in(tai)) {
-            self.registration.eps.status = UpdateStatus::NotUpdated;
+        if at_limit || !self.selection.last_area().is_some_and(|area| self.is_updated_in(area)) {
+            self.set_update_status(UpdateStatus::NotUpdated);
         }
         if at_limit {
             self.memory.equivalent_plmns.clear();
         }
         if update.is_combined() {
-            self.registration.fail_cs(self.update_attempts);
+            self.fail_cs(self.update_attempts);
         }
         self.start_retry_timer(self.update_attempts);
     }
@@ -197,6 +205,6 @@ impl Nas {
     /// §5.5.3.2.6 e.
     pub(super) fn restart_update(&mut self) {
         self.enter(State::Registered);
-        self.registration.eps.status = UpdateStatus::NotUpdated;
+        self.set_update_status(UpdateStatus::NotUpdated);
     }
 }

@@ -63,6 +63,7 @@ impl Nas {
     pub(super) fn discard_uplink(&mut self) {
         self.user_plane.queue.clear();
         self.take_due_request();
+        self.start_t3380();
     }
 
     /// In idle mode this takes a service request (§5.6.1.1 b and c).

@@ -1,13 +1,14 @@
-//! The coding of what EMM and MM keep on the USIM (TS 31.102 §4.2.17, §4.2.91, §4.2.92).
+//! The coding of what EMM, GMM and MM keep on the USIM (TS 31.102 §4.2.3, §4.2.17, §4.2.23, §4.2.91, §4.2.92).
 
-use cellbench_nas::{Ksi, Lai, SecurityContext};
-use cellbench_types::{Eea, Eia, Guti, Key, Plmn, Tai};
+use cellbench_nas::{Cksn, Ksi, Lai, SecurityContext, UmtsContext};
+use cellbench_types::umts::KeySet;
+use cellbench_types::{Eea, Eia, Guti, Key, Plmn, Rai, Tai};
 
 const UNUSED: u8 = 0xff;
 /// The area code of a deleted TAI or LAI (TS 23.003 §4.1).
 const DELETED_AREA: u16 = 0xfffe;
 
-/// EU1 to EU3 (TS 24.301 §5.1.3.3), or U1 to U3 (TS 24.008 §4.1.2.2).
+/// EU1 to EU3 (TS 24.301 §5.1.3.3), U1 to U3 or GU1 to GU3 (TS 24.008 §4.1.2.2, §4.1.3.2).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum UpdateStatus {
     Updated,
@@ -75,11 +76,54 @@ impl CsLocation {
 
     pub(super) fn decode(file: &[u8]) -> Self {
         Self {
-            tmsi: Some(u32::from_be_bytes(octets(file))).filter(|&tmsi| tmsi != u32::MAX),
+            tmsi: decode_tmsi(file),
             lai: decode_area(&file[4..]).map(|(plmn, lac)| Lai { plmn, lac }),
             status: UpdateStatus::decode(file[10]),
         }
     }
+}
+
+/// EF_PSLOCI.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PsLocation {
+    pub(crate) p_tmsi: Option<u32>,
+    pub(crate) signature: Option<[u8; 3]>,
+    pub(crate) rai: Option<Rai>,
+    pub(crate) status: UpdateStatus,
+}
+
+impl PsLocation {
+    pub(super) fn encode(&self) -> Vec<u8> {
+        [
+            &self.p_tmsi.unwrap_or(u32::MAX).to_be_bytes()[..],
+            &self.signature.unwrap_or([UNUSED; 3]),
+            &encode_area(self.rai.map(|rai| (rai.lai.plmn, rai.lai.lac))),
+            &[self.rai.map_or(UNUSED, |rai| rai.rac), self.status as u8],
+        ]
+        .concat()
+    }
+
+    pub(super) fn decode(file: &[u8]) -> Self {
+        Self {
+            p_tmsi: decode_tmsi(file),
+            signature: Some(octets(&file[4..])).filter(|&signature| signature != [UNUSED; 3]),
+            rai: decode_area(&file[7..]).map(|(plmn, lac)| Rai { lai: Lai { plmn, lac }, rac: file[12] }),
+            status: UpdateStatus::decode(file[13]),
+        }
+    }
+}
+
+/// EF_Keys and EF_KeysPS.
+pub(super) fn encode_keys(context: Option<UmtsContext>) -> Vec<u8> {
+    match context {
+        Some(UmtsContext { cksn, keys }) => [&[cksn.0][..], &keys.ck.0, &keys.ik.0].concat(),
+        None => [&[Cksn::NO_KEY.0][..], &[UNUSED; 32]].concat(),
+    }
+}
+
+pub(super) fn decode_keys(file: &[u8]) -> Option<UmtsContext> {
+    let keys = KeySet { ck: Key(octets(&file[1..])), ik: Key(octets(&file[17..])) };
+    Some(Cksn(file[0] & 7)).filter(|&cksn| cksn != Cksn::NO_KEY).map(|cksn| UmtsContext { cksn, keys })
 }
 
 /// The record of EF_EPSNSC. Its downlink COUNT is the last one accepted (TS 24.301 §4.4.3.1).
@@ -112,6 +156,10 @@ pub(super) fn decode_context(record: &[u8]) -> Option<SecurityContext> {
 
 pub(super) fn decode_plmn(field: &[u8]) -> Option<Plmn> {
     Some(octets(field)).filter(|&plmn| plmn != [UNUSED; 3]).map(Plmn::from_octets)
+}
+
+fn decode_tmsi(field: &[u8]) -> Option<u32> {
+    Some(u32::from_be_bytes(octets(field))).filter(|&tmsi| tmsi != u32::MAX)
 }
 
 fn encode_area(area: Option<(Plmn, u16)>) -> Vec<u8> {

@@ -5,13 +5,18 @@ mod location;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use cellbench_nas::{AuthFailure, AuthResponse, AuthenticationRequest, Ksi, SecurityContext};
-use cellbench_types::{Eea, Eia, Guti, Imsi, Key, Plmn, Tai};
-pub(crate) use location::{CsLocation, EpsLocation, UpdateStatus};
+use cellbench_nas::{
+    AuthFailure, AuthResponse, AuthenticationRequest, Cksn, Ksi, SecurityContext, UmtsContext, UmtsResponse,
+};
+use cellbench_types::{CnDomain, Eea, Eia, Guti, Imsi, Key, Plmn, Tai};
+pub(crate) use location::{CsLocation, EpsLocation, PsLocation, UpdateStatus};
 
 use crate::config::UeConfig;
 
 const EF_IMSI: u32 = 0x6f07;
+const EF_KEYS: u32 = 0x6f08;
+const EF_KEYS_PS: u32 = 0x6f09;
+const EF_PSLOCI: u32 = 0x6f73;
 const EF_FPLMN: u32 = 0x6f7b;
 const EF_LOCI: u32 = 0x6f7e;
 const EF_EPSLOCI: u32 = 0x6fe3;
@@ -50,6 +55,9 @@ impl Usim {
     pub(crate) fn new(config: &UeConfig) -> Self {
         let files = BTreeMap::from([
             (EF_IMSI, encode_imsi(config.imsi)),
+            (EF_KEYS, location::encode_keys(None)),
+            (EF_KEYS_PS, location::encode_keys(None)),
+            (EF_PSLOCI, PsLocation::default().encode()),
             (EF_FPLMN, vec![0xff; 3 * FPLMN_ENTRIES]),
             (EF_LOCI, CsLocation::default().encode()),
             (EF_EPSLOCI, EpsLocation::default().encode()),
@@ -90,6 +98,34 @@ impl Usim {
         serving: Plmn,
     ) -> Result<AuthResponse, AuthFailure> {
         self.application.authenticate(&request.rand, &request.autn, serving)
+    }
+
+    pub(crate) fn authenticate_umts(
+        &mut self,
+        rand: &[u8; 16],
+        autn: &[u8; 16],
+    ) -> Result<UmtsResponse, AuthFailure> {
+        self.application.authenticate_umts(rand, autn)
+    }
+
+    pub(crate) fn keys(&self, domain: CnDomain) -> Option<UmtsContext> {
+        location::decode_keys(&self.files[&key_file(domain)])
+    }
+
+    pub(crate) fn cksn(&self, domain: CnDomain) -> Cksn {
+        self.keys(domain).map_or(Cksn::NO_KEY, |context| context.cksn)
+    }
+
+    pub(crate) fn set_keys(&mut self, domain: CnDomain, context: Option<UmtsContext>) {
+        self.store(key_file(domain), location::encode_keys(context));
+    }
+
+    pub(crate) fn ps_location(&self) -> PsLocation {
+        PsLocation::decode(&self.files[&EF_PSLOCI])
+    }
+
+    pub(crate) fn set_ps_location(&mut self, location: PsLocation) {
+        self.store(EF_PSLOCI, location.encode());
     }
 
     pub(crate) fn eps_location(&self) -> EpsLocation {
@@ -168,6 +204,10 @@ impl Usim {
             self.files.insert(file, contents);
         }
     }
+}
+
+fn key_file(domain: CnDomain) -> u32 {
+    if domain == CnDomain::Ps { EF_KEYS_PS } else { EF_KEYS }
 }
 
 /// TS 31.102 §4.2.2.

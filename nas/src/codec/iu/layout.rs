@@ -65,8 +65,8 @@ pub(crate) type Layout = &'static [(&'static str, Format)];
 pub(crate) struct Element {
     /// `None` if the message has no such element.
     pub(crate) name: Option<&'static str>,
-    /// The first octet of an optional element.
-    pub(crate) identifier: Option<u8>,
+    /// Of an optional element, in hex: one digit if it has half an octet, else two.
+    pub(crate) identifier: Option<String>,
     /// A half octet is in the low bits of one octet.
     pub(crate) value: Vec<u8>,
 }
@@ -99,8 +99,11 @@ fn take_optional(layout: Layout, octets: &mut &[u8]) -> Option<Element> {
     let unknown = if first >= 0x80 { Format::HalfTv(first >> 4) } else { Format::Tlv(first) };
     let format = known.map_or(unknown, |&(_, format)| format);
     let value = format.take(octets)?;
-    let value = if let Format::HalfTv(_) = format { vec![first & 0xf] } else { value.to_vec() };
-    Some(Element { name: known.map(|&(name, _)| name), identifier: Some(first), value })
+    let (identifier, value) = match format {
+        Format::HalfTv(iei) => (format!("{iei:x}"), vec![first & 0xf]),
+        _ => (format!("{first:02x}"), value.to_vec()),
+    };
+    Some(Element { name: known.map(|&(name, _)| name), identifier: Some(identifier), value })
 }
 
 /// The value of a row of a layout, or `None` for an optional element that is absent.

@@ -57,7 +57,8 @@ fn write_header(
     Ok([first].into_iter().chain(extension).chain([message_type]).collect())
 }
 
-/// The elements of a message, or `None` if there is no table for it.
+/// The elements of a message, or `None` if there is no table for it. As in `decode`, only a message that has a struct
+/// can be wrong.
 pub(crate) fn elements(
     direction: Direction,
     header: &Header,
@@ -67,8 +68,8 @@ pub(crate) fn elements(
         Direction::Uplink => crate::Uplink::layout(header),
         Direction::Downlink => crate::Downlink::layout(header),
     };
-    let layout = of_struct.or_else(|| tables::without_struct(header))?;
-    Some(layout::split(layout, &bytes[header.len..]))
+    let split = |layout| layout::split(layout, &bytes[header.len..]);
+    of_struct.map(split).or_else(|| tables::without_struct(header).map(split).filter(Result::is_ok))
 }
 
 /// Of an element that is repeated only the first counts (§8.6.3).

@@ -48,6 +48,7 @@ tabled! {
         ms_identity => ms_identity: Tlv(0x23),
         cause => gmm_cause: Tv(0x25, 1),
         t3302 => t3302_value: Tlv(0x2a),
+        => cell_notification: Tv(0x8c, 0),
         equivalent_plmns => equivalent_plmns: Tlv(0x4a),
         => t3323_value: Tlv(0x38),
     };
@@ -75,7 +76,7 @@ tabled! {
         tmsi_status => tmsi_status: HalfTv(9),
         p_tmsi [Tmsi] => p_tmsi: Tlv(0x18),
         ms_network_capability => ms_network_capability: Tlv(0x31),
-        => pdp_context_status: Tlv(0x32),
+        pdp_context_status => pdp_context_status: Tlv(0x32),
         ue_network_capability => ue_network_capability: Tlv(0x58),
         additional_p_tmsi [Tmsi] => additional_mobile_identity: Tlv(0x1a),
         additional_old_rai => additional_old_routing_area_identification: Tlv(0x1b),
@@ -97,8 +98,9 @@ tabled! {
         => negotiated_ready_timer_value: Tv(0x17, 1),
         cause => gmm_cause: Tv(0x25, 1),
         t3302 => t3302_value: Tlv(0x2a),
+        => cell_notification: Tv(0x8c, 0),
         equivalent_plmns => equivalent_plmns: Tlv(0x4a),
-        => pdp_context_status: Tlv(0x32),
+        pdp_context_status => pdp_context_status: Tlv(0x32),
         => t3323_value: Tlv(0x38),
     };
     gmm::RoutingAreaUpdateComplete = Gmm 0x0a {};

@@ -93,14 +93,14 @@ fn a_detach_starts_again_after_the_update_in_a_new_area() {
 }
 
 #[test]
-fn disabling_eps_detaches_for_eps_only_and_turns_the_radio_off() {
+fn disabling_eps_detaches_for_eps_only_and_leaves_eutran() {
     let mut net = Network::registered(2, &[A]);
     net.at("AT+WS46=29");
     let request: DetachRequest = net.expect();
     assert_eq!((request.switch_off, request.detach_type), (false, DetachType::Eps));
     net.send(DetachAccept);
     net.expect_silence(100.0);
-    assert!(!net.radio_on);
+    assert_eq!(net.serving, None);
     net.at("AT+WS46=28");
     net.expect_attach();
 }

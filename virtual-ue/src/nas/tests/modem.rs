@@ -43,7 +43,7 @@ fn files_that_the_user_erases_are_gone_at_switch_on() {
 
 #[test]
 fn no_bytes_on_the_port_make_the_ue_panic() {
-    let words = "+CRSM= +COPS= +CGDCONT=1, +CEMODE= +CFUN= +WS46= +CGATT= 176,28643, 220,28644, 0 1 2 29 255, , , ; \" ? = é";
+    let words = "+CRSM= +COPS= +CGDCONT=1, +CEMODE= +CFUN= +WS46= +CGATT= +CGACT= +CGCLASS= \"A\" \"CG\" 176,28643, 220,28644, 0 1 2 29 255, , , ; \" ? = é";
     let words: Vec<&str> = words.split(' ').collect();
     let mut rng = fastrand::Rng::with_seed(1);
     let mut net = Network::new(Profile::DEFAULT, &[]);

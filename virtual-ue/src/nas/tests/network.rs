@@ -7,6 +7,7 @@ use std::time::Duration;
 use cellbench_nas::*;
 use cellbench_types::{AirTime, CnDomain, Direction, Eea, Eia, Guti, Key256, PagingIdentity, Plmn, Rat, Tai};
 
+use super::utran::Utran;
 use crate::config::UeConfig;
 use crate::modem::Modem;
 use crate::nas::sap::{Area, AsIndication, AsRequest, Establish, ReleaseCause, Restrictions};
@@ -38,11 +39,12 @@ pub(super) struct Network {
     pub(super) failing_establishments: u8,
     pub(super) serving: Option<Tai>,
     pub(super) rat: Rat,
+    pub(super) utran: Utran,
     /// The strongest first.
     cells: Vec<Tai>,
     selected: Option<Plmn>,
-    restrictions: (Vec<Plmn>, Vec<Tai>),
-    uplink: VecDeque<Vec<u8>>,
+    restrictions: Restrictions,
+    pub(super) uplink: VecDeque<Vec<u8>>,
     capability: UeSecurityCapability,
     pub(super) sqn: u64,
 }
@@ -65,6 +67,7 @@ impl Network {
             failing_establishments: 0,
             serving: None,
             rat: Rat::Lte,
+            utran: Utran::default(),
             cells: cells.into(),
             selected: None,
             restrictions: Default::default(),
@@ -110,21 +113,22 @@ impl Network {
     fn on_request(&mut self, request: AsRequest) {
         self.radio_on = true;
         match request {
-            AsRequest::Deactivate => (self.radio_on, self.connected, self.serving) = (false, false, None),
+            AsRequest::Deactivate => {
+                (self.radio_on, self.connected, self.serving) = (false, false, None);
+                self.deactivate_utra();
+            }
             AsRequest::SearchPlmns => {
                 assert!(!self.connected);
-                self.serving = None;
-                let areas = self.cells.iter().copied().map(Area::Tracking);
-                self.indicate(AsIndication::AvailablePlmns(areas.collect()));
+                (self.serving, self.utran.serving) = (None, None);
+                self.indicate(AsIndication::AvailablePlmns(self.areas()));
             }
             AsRequest::SelectPlmn(plmn) => {
                 self.selected = Some(plmn);
                 self.select_cell();
             }
-            AsRequest::SetRestrictions(Restrictions { equivalent_plmns, forbidden_tais, .. }) => {
-                self.restrictions = (equivalent_plmns, forbidden_tais);
-            }
-            AsRequest::SetPagingIdentities { .. } | AsRequest::Umts(_) => {}
+            AsRequest::SetRestrictions(restrictions) => self.restrictions = restrictions,
+            AsRequest::SetPagingIdentities { .. } => {}
+            AsRequest::Umts(request) => self.on_umts_request(request),
             AsRequest::Establish(establish) => self.establish(establish),
             AsRequest::Send(pdu) => {
                 assert!(self.connected);
@@ -137,7 +141,7 @@ impl Network {
             AsRequest::ReleaseLocally => self.release(),
             AsRequest::BarCell => {
                 self.barred = true;
-                self.release();
+                if self.connected { self.release() } else { self.release_utra() }
             }
         }
     }
@@ -154,22 +158,37 @@ impl Network {
         self.indicate(AsIndication::Established);
     }
 
+    fn areas(&self) -> Vec<Area> {
+        let lte = self.cells.iter().filter(|_| !self.restrictions.disabled_rats.contains(&self.rat));
+        lte.copied().map(Area::Tracking).chain(self.utran.cells.iter().copied().map(Area::Routing)).collect()
+    }
+
     fn select_cell(&mut self) {
-        let (equivalent, forbidden) = &self.restrictions;
-        let allowed = |plmn| self.selected == Some(plmn) || equivalent.contains(&plmn);
-        self.serving = self.cells.iter().copied().find(|tai| allowed(tai.plmn) && !forbidden.contains(tai));
-        self.selected = self.serving.map(|tai| tai.plmn).or(self.selected);
-        self.indicate(
-            self.serving.map_or(AsIndication::NoSuitableCell, |tai| {
-                AsIndication::Camped(Area::Tracking(tai), self.rat)
-            }),
-        );
+        let Restrictions { equivalent_plmns, forbidden_tais, forbidden_lais, .. } = &self.restrictions;
+        let allowed = |plmn| self.selected == Some(plmn) || equivalent_plmns.contains(&plmn);
+        let forbidden = |area| match area {
+            Area::Tracking(tai) => forbidden_tais.contains(&tai),
+            Area::Routing(area) => forbidden_lais.contains(&area.rai.lai),
+        };
+        let area = self.areas().into_iter().find(|&area| allowed(area.plmn()) && !forbidden(area));
+        self.selected = area.map(Area::plmn).or(self.selected);
+        let rat;
+        (self.serving, self.utran.serving, rat) = match area {
+            Some(Area::Tracking(tai)) => (Some(tai), None, self.rat),
+            Some(Area::Routing(area)) => (None, Some(area), Rat::Umts),
+            None => (None, None, self.rat),
+        };
+        self.indicate(area.map_or(AsIndication::NoSuitableCell, |area| AsIndication::Camped(area, rat)));
     }
 
     /// A connected UE is handed over, an idle one reselects.
     pub(super) fn set_cells(&mut self, cells: &[Tai]) {
         self.cells = cells.into();
-        if self.serving.is_some() {
+        self.reselect();
+    }
+
+    pub(super) fn reselect(&mut self) {
+        if self.serving.is_some() || self.utran.serving.is_some() {
             self.select_cell();
         }
     }
@@ -198,6 +217,12 @@ impl Network {
             self.modem.tick(self.now);
             self.serve();
         }
+    }
+
+    /// Waits for a message of any kind, but no longer than this.
+    pub(super) fn ignore_uplink(&mut self, seconds: f64) {
+        self.uplink.clear();
+        self.wait(seconds);
     }
 
     #[track_caller]
