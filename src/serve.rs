@@ -54,10 +54,12 @@ pub(crate) fn run(args: &ServeArgs) -> Result<ExitCode, Error> {
 
     let folder = campaign.folder.clone();
     drop(campaign);
-    let mme = session.rig.network.mme();
-    let state = match mme.guti().filter(|_| mme.is_registered()) {
-        Some(guti) => format!("registered, with {guti}"),
-        None => "not registered".into(),
+    let network = &mut session.rig.network;
+    let guti = network.mme().guti().filter(|_| network.mme().is_registered());
+    let state = match (guti, network.sgsn().p_tmsi().filter(|_| network.sgsn().is_registered())) {
+        (Some(guti), _) => format!("registered, with {guti}"),
+        (None, Some(p_tmsi)) => format!("registered, with P-TMSI {p_tmsi:08x}"),
+        (None, None) => "not registered".into(),
     };
     let warnings: String = result.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
     crate::print(&format!(

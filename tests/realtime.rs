@@ -10,10 +10,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use cellbench_config::{CarrierPlan, CellName, CellSpec, Frequency, Level, NetworkConfig};
 use cellbench_network::enb::Scale;
-use cellbench_network::{Air, Entry, IqSink, Mme, Network, RadioStream, Subscriber};
+use cellbench_network::{Air, Entry, Hss, IqSink, Network, RadioStream, Subscriber};
 use cellbench_radio::realtime::{Threads, Transceiver};
 use cellbench_radio::{Channel, Radio, RadioError, SimulatedBox};
-use cellbench_types::{AirTime, Dbm, Direction, Earfcn, StreamFormat};
+use cellbench_types::{AirTime, Dbm, Direction, Earfcn, Rat, StreamFormat};
 use cellbench_virtual_ue::{Profile, UeConfig, VirtualUe};
 use num_complex::Complex32;
 
@@ -84,8 +84,8 @@ impl Radio for Terminated {
     }
 }
 
-/// Cell G is on the first radio. Cell A, and the UE, are on the second.
-fn network_on_two_radios() -> Network {
+/// Cell G is on the first radio. The UE and its cell are on the second.
+fn network_on_two_radios(serving: CellName, level: Level) -> Network {
     let (config, ue) = (NetworkConfig::default(), UeConfig::new(Profile::DEFAULT));
     let plan = CarrierPlan::new(&config, &[Frequency::F1, Frequency::F2]).unwrap();
     let format = |frequency| StreamFormat { centre: plan.earfcn(frequency).unwrap(), fft_size: 512 };
@@ -103,17 +103,23 @@ fn network_on_two_radios() -> Network {
     let streams = vec![stream(Transceiver::paced(f2, || Terminated), f2.centre), stream(with_ue, f1.centre)];
     let subscriber = Subscriber { imsi: ue.imsi, algorithm: ue.algorithm, amf: 0x8000, sqn: 0 };
     let air = Air::real_time(streams, Threads::default()).unwrap();
-    let mut network = Network::new(air, config.clone(), Mme::new(subscriber, config, 0));
-    network.set_cells(&[CellSpec::new(CellName::A), CellSpec::new(CellName::G)], &plan).unwrap();
-    network.set_levels(&[(CellName::A, Level::SERVING), (CellName::G, Level::SERVING)]).unwrap();
+    let mut network = Network::new(air, config, Hss::new(subscriber, 0));
+    network.set_cells(&[CellSpec::new(serving), CellSpec::new(CellName::G)], &plan).unwrap();
+    network.set_levels(&[(serving, level), (CellName::G, Level::SERVING)]).unwrap();
     network
+}
+
+/// One after the other, since they share the counters.
+#[test]
+fn the_sample_path_does_not_allocate_while_a_ue_stays_connected() {
+    stay_connected(CellName::A, Level::SERVING);
+    stay_connected(CellName::U1, Level::UTRA_SERVING);
 }
 
 /// The UE's ATTACH REQUEST gets no answer, which keeps it connected. A buffer may grow when it is first used, so the
 /// test takes the first window in which none does.
-#[test]
-fn the_sample_path_does_not_allocate_while_a_ue_stays_connected() {
-    let mut network = network_on_two_radios();
+fn stay_connected(serving: CellName, level: Level) {
+    let mut network = network_on_two_radios(serving, level);
     network.replace_iq_sink(Some(Box::new(Tally)));
     let mut windows = Vec::new();
     loop {
@@ -122,19 +128,21 @@ fn the_sample_path_does_not_allocate_while_a_ue_stays_connected() {
         let mut is_connected = true;
         for _ in 0..WINDOW_MS {
             network.advance().unwrap();
-            is_connected &= network.connected_cell() == Some(CellName::A);
+            is_connected &= network.connected_cell() == Some(serving);
         }
         windows.push(CALLS.load(Ordering::Relaxed) - calls);
         let trace = network.take_trace();
         let has_pdus = |direction| {
             trace.iter().any(|record| matches!(&record.entry, Entry::Mac(pdu) if pdu.direction == direction))
         };
-        let is_busy = has_pdus(Direction::Downlink) && has_pdus(Direction::Uplink);
+        // A DPCH is on the air without a break, whether or not it has blocks.
+        let is_busy =
+            serving.rat() == Rat::Umts || has_pdus(Direction::Downlink) && has_pdus(Direction::Uplink);
         if is_connected && is_busy && RECORDED.load(Ordering::Relaxed) > recorded && windows.ends_with(&[0]) {
             break;
         }
     }
-    println!("calls of the allocator in each window: {windows:?}");
+    println!("cell {serving}: calls of the allocator in each window: {windows:?}");
     assert!(windows.iter().any(|&calls| calls > 0), "setting up a connection allocates, and must be counted");
     network.replace_iq_sink(None).unwrap().finish().unwrap();
 }

@@ -4,6 +4,7 @@ mod generic;
 pub mod lab;
 mod lte;
 mod nbiot;
+mod umts;
 
 use cellbench_engine::Case;
 
@@ -12,9 +13,9 @@ pub use generic::preamble::bearers_established as connect;
 pub use generic::trial::{end_attach, try_attach};
 pub use lab::case::into_engine as lab_case;
 
-/// Every case, in the order of TS 36.523-1.
+/// Every case, in the order of TS 36.523-1 and then of TS 34.123-1.
 pub fn all() -> impl Iterator<Item = &'static Case> {
-    lte::ALL.iter().chain(nbiot::ALL)
+    lte::ALL.iter().chain(nbiot::ALL).chain(umts::ALL)
 }
 
 /// What a case file needs.
@@ -29,9 +30,11 @@ mod prelude {
         AttachMode, Case, Outcome, Purpose, Requirement, Seen, Stop, Test, Tp,
     };
     pub(crate) use cellbench_nas::*;
-    pub(crate) use cellbench_types::{CnDomain, Guti, Plmn, Tai};
+    pub(crate) use cellbench_types::{CnDomain, Guti, Lai, Plmn, Tai};
 
-    pub(crate) use crate::generic::{attach, detach, postamble, preamble, reject, security, service, update};
+    pub(crate) use crate::generic::{
+        attach, detach, postamble, preamble, reject, security, service, update, utra,
+    };
 
     pub(crate) const fn secs(seconds: u64) -> Duration {
         Duration::from_secs(seconds)

@@ -66,6 +66,9 @@ impl fmt::Display for Mismatch {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StepResult {
     pub step: String,
+    /// In a case that runs through its table more than once, such as `mode A`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pass: Option<String>,
     pub purpose: Option<u8>,
     /// When it began, in seconds of air time since the case did.
     pub at_s: f64,
@@ -104,6 +107,9 @@ pub struct CaseResult {
     pub verdict: Verdict,
     /// Where the case stopped: a number of its table, `preamble` or `postamble`.
     pub step: Option<String>,
+    /// The pass of that step, if the case makes several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pass: Option<String>,
     pub reason: Option<String>,
     #[serde(flatten)]
     pub mismatch: Option<Mismatch>,
@@ -127,6 +133,7 @@ impl CaseResult {
             title: case.title.into(),
             verdict,
             step: None,
+            pass: None,
             reason: Some(reason),
             mismatch: None,
             clause: None,

@@ -68,7 +68,9 @@ impl Rig {
             let outcome = test.confirm_radio(outcome);
             test.confirm_actions(outcome)
         }));
-        let stop = outcome.unwrap_or_else(|panic| Err(Cause::Error(bug_report(&*panic)).into())).err();
+        let outcome = outcome.unwrap_or_else(|panic| Err(Cause::Error(bug_report(&*panic)).into()));
+        let recovery = catch_unwind(AssertUnwindSafe(|| test.recover(&outcome)));
+        let (stop, unrecovered) = (outcome.err(), recovery.unwrap_or_else(|panic| Some(bug_report(&*panic))));
 
         let (air_time, radio) = (test.air_time(), test.count_radio());
         let (mut steps, deviations) = test.finish();
@@ -90,6 +92,7 @@ impl Rig {
             title: case.title.into(),
             verdict,
             step: stop.is_some().then(|| steps.current().step.clone()),
+            pass: stop.as_ref().and(steps.current().pass.clone()),
             reason,
             mismatch: stop.and_then(|stop| stop.mismatch().cloned()),
             clause: (verdict == Verdict::Fail).then_some(clause),
@@ -100,7 +103,7 @@ impl Rig {
                 .collect(),
             steps: steps.into_results(),
             deviations,
-            warnings: self.warnings(strangers, irregularities),
+            warnings: unrecovered.into_iter().chain(self.warnings(strangers, irregularities)).collect(),
             air_s: air_time.as_secs_f64(),
             wall_s: wall.elapsed().as_millis() as f64 / 1000.0,
             capture: None,

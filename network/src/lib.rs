@@ -1,22 +1,27 @@
-//! The system simulator: cells, RRC and the MME.
+//! The system simulator: cells, RRC and the core network.
 
 mod air;
 mod cell;
 mod control;
 pub mod enb;
+mod hss;
 mod ip;
 mod message;
 mod mme;
 mod pace;
+mod sgsn;
 mod trace;
 
 pub use air::{Air, IqSink, RadioStream};
 pub use cellbench_radio::{Fault, FaultKind};
 pub use control::{Counters, Network, TRANSACTION, UplinkQuality};
+pub use hss::{Hss, Subscriber};
 pub use ip::loop_packet;
-pub use message::{Envelope, Message, Opening, Received};
-pub use mme::{DEFAULT_BEARER, DEFAULT_LAC, Mme, Subscriber};
+pub use message::{Envelope, EutraOpening, Message, Opening, Paged, Received, UtraOpening};
+pub use mme::{DEFAULT_BEARER, DEFAULT_LAC, Mme};
+use mme::DEFAULT_TMSI;
 pub use pace::Pace;
+pub use sgsn::{Allocation, Keys, Sgsn};
 pub use trace::{Entry, Record};
 
 #[derive(Clone, Debug, thiserror::Error)]

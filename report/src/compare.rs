@@ -7,7 +7,7 @@ use cellbench_engine::{CaseResult, Verdict};
 use crate::Results;
 use crate::case_runs::{CaseRuns, is_problem};
 use crate::results::Fact;
-use crate::text::{place, printable_lines};
+use crate::text::{place_of_stop, printable_lines};
 
 pub struct Comparison {
     /// Names the earlier campaign.
@@ -73,8 +73,8 @@ fn trend(before: Verdict, now: Verdict) -> Trend {
 
 /// Leaves out the values received, which can vary from run to run of the same fault.
 fn outcome(case: &CaseRuns) -> String {
-    let CaseResult { verdict, step, mismatch, .. } = case.result();
-    let step = step.as_ref().map_or(String::new(), |step| format!(" at {}", place(step)));
+    let CaseResult { verdict, mismatch, .. } = case.result();
+    let step = place_of_stop(case.result()).map_or(String::new(), |place| format!(" at {place}"));
     let field = mismatch.as_ref().and_then(|mismatch| mismatch.field.as_ref());
     let field = field.map_or(String::new(), |field| format!(", {field}"));
     format!("{verdict}{step}{field}{}", if case.is_unstable() { " (unstable)" } else { "" })

@@ -36,9 +36,19 @@ pub(crate) fn place(step: &str) -> String {
     }
 }
 
+/// `7 (mode A)`, or only the step in a case without passes.
+pub(crate) fn in_pass(step: &str, pass: Option<&str>) -> String {
+    pass.map_or_else(|| step.into(), |pass| format!("{step} ({pass})"))
+}
+
+/// Where a case stopped, if it did.
+pub(crate) fn place_of_stop(result: &CaseResult) -> Option<String> {
+    Some(place(&in_pass(result.step.as_ref()?, result.pass.as_deref())))
+}
+
 /// Where and why a case stopped, and the clause.
 pub(crate) fn explanation(result: &CaseResult) -> Option<String> {
-    let place = result.step.as_ref().map_or(String::new(), |step| place(step) + ": ");
+    let place = place_of_stop(result).map_or(String::new(), |place| place + ": ");
     let clause = result.clause.as_ref().map_or(String::new(), |clause| format!(" ({clause})"));
     result.reason.as_ref().map(|reason| format!("{place}{reason}{clause}"))
 }

@@ -7,7 +7,7 @@ use super::matrix::{Row, Rows, check, step};
 
 pub(super) const ATTACH: Symptom = Sends("ATTACH REQUEST");
 const DETACH: Symptom = Sends("DETACH REQUEST");
-const SERVICE: Symptom = Sends("SERVICE REQUEST");
+pub(super) const SERVICE: Symptom = Sends("SERVICE REQUEST");
 pub(super) const UPDATE: Symptom = Sends("TRACKING AREA UPDATE REQUEST");
 
 pub(super) const IDENTITY: Symptom = Field("Old GUTI or IMSI");
@@ -15,7 +15,7 @@ const LAST_TAI: Symptom = Field("Last visited registered TAI");
 const KSI: Symptom = Field("NAS key set identifier");
 pub(super) const HEADER: Symptom = Field("Security header type");
 const OLD_LAI: Symptom = Field("Old location area identification");
-const TMSI_STATUS: Symptom = Field("TMSI status");
+pub(super) const TMSI_STATUS: Symptom = Field("TMSI status");
 const CONTAINER: Symptom = Field("ESM message container");
 const UPDATE_TYPE: Symptom = Field("EPS update type");
 pub(super) const DETACH_TYPE: Symptom = Field("Type of detach");

@@ -3,7 +3,7 @@
 use cellbench_engine::{CaseResult, PurposeResult, Verdict};
 use cellbench_virtual_ue::{Fault, Profile};
 
-use super::{lte, nbiot};
+use super::{lte, nbiot, umts};
 
 /// A case, and the rows for it. The first row of each purpose is the one that a quick run takes.
 pub(super) type Rows = (&'static str, &'static [&'static [Row]]);
@@ -38,7 +38,7 @@ pub(super) const fn step(step: &'static str, fault: Fault, symptom: Symptom) -> 
 }
 
 pub(super) fn rows_of(case: &str) -> impl Iterator<Item = &'static Row> {
-    let cases = lte::ROWS.iter().chain(nbiot::ROWS);
+    let cases = lte::ROWS.iter().chain(nbiot::ROWS).chain(umts::ROWS);
     cases.filter(move |(id, _)| *id == case).flat_map(|(_, parts)| parts.iter().copied().flatten())
 }
 
@@ -78,15 +78,12 @@ mod tests {
 
     use super::*;
 
-    /// Their steps are in UTRAN or GERAN.
-    const NOT_TESTED: [(&str, u8); 2] = [("9.2.1.1.11", 3), ("9.3.1.6", 2)];
-
     #[test]
     fn every_purpose_has_a_fault() {
         for case in all() {
             for number in case.purposes.iter().map(|purpose| purpose.number.0) {
                 let has_fault = rows_of(case.id).any(|row| row.purpose == Some(number));
-                assert_ne!(has_fault, NOT_TESTED.contains(&(case.id, number)), "{} TP{number}", case.id);
+                assert!(has_fault, "{} TP{number}", case.id);
             }
         }
     }

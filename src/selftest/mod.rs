@@ -5,6 +5,7 @@ mod matrix;
 mod nbiot;
 mod table;
 mod trial;
+mod umts;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;

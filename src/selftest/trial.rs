@@ -82,6 +82,7 @@ impl Outcome {
             "profile": trial.profile,
             "verdict": result.verdict,
             "step": result.step,
+            "pass": result.pass,
             "message": mismatch.map(|mismatch| &mismatch.message),
             "field": mismatch.map(|mismatch| &mismatch.field),
             "reason": result.reason,

@@ -20,7 +20,7 @@ use cellbench_config::{
 };
 use cellbench_dut::Device;
 use cellbench_engine::{Case, Rig};
-use cellbench_network::{Air, Mme, Network, Subscriber};
+use cellbench_network::{Air, Hss, Network, Subscriber};
 use cellbench_types::{Rat, StreamFormat, UsimAlgorithm};
 use tempfile::TempDir;
 
@@ -201,9 +201,8 @@ impl Setup {
             amf: u16::from_be_bytes(self.bench.usim.amf),
             sqn,
         };
-        let mme = Mme::new(subscriber, network.clone(), seed);
         let rig = Rig {
-            network: Network::new(parts.air, network, mme),
+            network: Network::new(parts.air, network, Hss::new(subscriber, seed)),
             device: parts.device,
             pics: self.pics(),
             deviations: parts.deviations,
@@ -215,7 +214,7 @@ impl Setup {
 
 impl Session {
     pub(crate) fn save_sqn(&mut self) -> Result<(), Error> {
-        self.sqn_file.as_ref().map_or(Ok(()), |file| file.save(self.rig.network.mme().sqn()))
+        self.sqn_file.as_ref().map_or(Ok(()), |file| file.save(self.rig.network.hss().sqn()))
     }
 }
 

@@ -1,14 +1,16 @@
-//! The MME towards strangers, and across runs.
+//! The core network towards strangers, and across runs.
 
 use crate::common::on_bench;
 
 #[test]
 fn a_stranger_is_only_released_and_leaves_no_trace() {
     // The second profile first shows an unknown GUTI, so it has to be asked for its IMSI.
-    for profile in ["default", "phone"] {
+    for (profile, cell) in
+        [("default", "A=-85"), ("phone", "A=-85"), ("default", "U1=-60"), ("phone", "U1=-60")]
+    {
         let run = on_bench(
             "[device]\nimsi = \"001019876543210\"",
-            &["serve", "--for", "12", "--ue-profile", profile],
+            &["serve", "--cell", cell, "--for", "12", "--ue-profile", profile],
         )
         .exits_with(0);
         assert!(
@@ -18,12 +20,12 @@ fn a_stranger_is_only_released_and_leaves_no_trace() {
         );
         let log = run.text("log.txt");
         assert!(log.contains("released a UE") && !log.contains("-->") && !log.contains("REJECT"), "{log}");
-        // RRC puts a NAS message at any bit offset.
+        // As NAS and as RRC write the IMSI, at any bit offset.
         let bits = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:08b}")).collect::<String>();
-        assert!(
-            !bits(&run.read("capture.pcapng")).contains(&bits(&[0x89, 0x67, 0x45, 0x23, 0x01])),
-            "{profile}"
-        );
+        let capture = bits(&run.read("capture.pcapng"));
+        for digits in [[0x89, 0x67, 0x45, 0x23, 0x01], [0x98, 0x76, 0x54, 0x32, 0x10]] {
+            assert!(!capture.contains(&bits(&digits)), "{profile} on {cell}");
+        }
     }
 }
 

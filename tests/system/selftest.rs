@@ -45,7 +45,7 @@ fn a_case_is_run_with_its_faults_and_with_every_profile() {
 #[test]
 fn each_lte_purpose_fails_with_a_fault() {
     let run = cellbench(&["selftest", "9.*", "--quick", "--out", "out"]).exits_with(0);
-    assert_eq!(run.json("selftest.json")["runs"].as_array().unwrap().len(), 28);
+    assert_eq!(run.json("selftest.json")["runs"].as_array().unwrap().len(), 30);
 }
 
 #[test]

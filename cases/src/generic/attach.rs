@@ -30,7 +30,7 @@ pub(crate) fn expect_request(t: &mut Test) -> Outcome<Seen<AttachRequest>> {
 
 /// The request of a UE that has deleted its GUTI, its last visited TAI and its key.
 pub(crate) fn expect_request_with_imsi(t: &mut Test) -> Outcome<Seen<AttachRequest>> {
-    let (request, imsi) = (expect_request(t)?, t.mme().imsi());
+    let (request, imsi) = (expect_request(t)?, t.imsi());
     t.field("Old GUTI or IMSI", &request.identity, &imsi.into())?;
     t.field("Last visited registered TAI", request.last_visited_tai, None)?;
     t.field("NAS key set identifier", request.ksi.value, Ksi::NO_KEY.value)?;

@@ -10,3 +10,4 @@ pub(crate) mod security;
 pub(crate) mod service;
 pub(crate) mod trial;
 pub(crate) mod update;
+pub(crate) mod utra;

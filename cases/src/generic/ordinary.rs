@@ -1,6 +1,7 @@
 //! An ordinary network, which grants whatever the UE asks for. Preambles are made of it, and so is `cellbench serve`.
 
 use cellbench_network::{Envelope, Message};
+use cellbench_types::Rat;
 
 use crate::prelude::*;
 
@@ -28,6 +29,10 @@ pub(crate) fn serve_next(t: &mut Test, test_mode: Option<LoopMode>) -> Outcome<R
         let received = t.next("a connection from the UE", Duration::MAX)?;
         t.on(received.cell);
         match received.message {
+            Message::Nas { message: request, envelope, .. } if received.cell.rat() == Rat::Umts => {
+                utra::ordinary::answer(t, &request, &envelope)?;
+                t.release()
+            }
             Message::Nas { message: request, envelope, .. } => answer(t, &request, &envelope, test_mode),
             other => Err(discard(t, other.name())),
         }
@@ -87,7 +92,7 @@ fn answer(t: &mut Test, request: &Uplink, envelope: &Envelope, test_mode: Option
     t.release()
 }
 
-fn discard(t: &mut Test, name: &str) -> Stop {
+pub(super) fn discard(t: &mut Test, name: &str) -> Stop {
     t.network().poll_received();
     Stop::inconclusive(format!("the UE sent {name} out of turn"))
 }

@@ -1,23 +1,30 @@
 //! Brings the UE to the states of TS 36.508 §4.5, whatever a real UE may do on the way. Each returns its GUTI.
 
+use cellbench_types::Rat;
+
 use super::ordinary;
 use crate::prelude::*;
 
 /// Procedures that may go wrong before the preamble gives up.
-const SETBACKS: u32 = 8;
+pub(super) const SETBACKS: u32 = 8;
 /// A UE that lost its connection updates its tracking area within T311 and a cell selection.
 const RECOVERY_TIME: Duration = Duration::from_secs(15);
 
 /// State 1, of a UE that was last registered on `cell`, which stays on the air.
 pub(crate) fn switched_off(t: &mut Test, cell: CellName) -> Outcome<Guti> {
     let guti = registered_idle(t, cell)?;
+    leave_registered(t).map(|()| guti)
+}
+
+/// Switches a registered UE off, so that it keeps all that it has been given.
+pub(super) fn leave_registered(t: &mut Test) -> Outcome {
     // A UE stores its security context only as it deregisters, and only while it has power and its USIM (TS 24.301 §4.4.2.1).
     let way = t.way_to_switch_off();
     let detaches_first = way != Action::SwitchOff && t.can(Action::Detach);
     t.user(if detaches_first { Action::Detach } else { way })?;
     while t.pause_until(detach::time_at_switch_off(t), |network| network.peek().is_some())? {
         _ = ordinary::serve_next(t, None)?;
-        if !t.mme().is_registered() && t.network().peek().is_none() {
+        if !t.mme().is_registered() && !t.sgsn().is_registered() && t.network().peek().is_none() {
             break;
         }
     }
@@ -25,7 +32,7 @@ pub(crate) fn switched_off(t: &mut Test, cell: CellName) -> Outcome<Guti> {
     if detaches_first {
         t.user(way)?;
     }
-    Ok(guti)
+    Ok(())
 }
 
 /// State 2.
@@ -55,9 +62,7 @@ fn reach(
     test_mode: Option<LoopMode>,
     from_idle: impl Fn(&mut Test, Guti) -> Outcome,
 ) -> Outcome<Guti> {
-    restart(t)?;
-    t.on(cell).set_levels(&[(cell, Level::SERVING)])?;
-    t.user(Action::SwitchOn)?;
+    start_on(t, cell)?;
 
     let mut setbacks = 0;
     let mut is_shaken = false;
@@ -89,11 +94,31 @@ fn reach(
     }
 }
 
+/// If the case has a UTRA cell too, the UE is first registered there.
+fn start_on(t: &mut Test, cell: CellName) -> Outcome {
+    let utra_cell = t.network().cell_names().find(|name| name.rat() == Rat::Umts);
+    match utra_cell {
+        Some(utra_cell) => utra::preamble::previously_registered(t, utra_cell, mode_of_case(t))?,
+        None => restart(t)?,
+    }
+    t.on(cell).set_levels(&[(cell, Level::SERVING)])?;
+    if utra_cell.is_some() { t.switch_on() } else { t.user(Action::SwitchOn) }
+}
+
+/// The setting, and whether the device needs it.
+fn mode_of_case(t: &Test) -> (bool, Action) {
+    (t.pics().combined_attach, if t.is_combined() { Action::SelectCombined } else { Action::SelectEpsOnly })
+}
+
 /// Takes the device from any state to freshly started, with its USIM in, in the case's mode and, if it has a switch,
 /// switched off. No cell is on the air yet.
 pub(super) fn restart(t: &mut Test) -> Outcome {
+    restart_with(t, &[mode_of_case(t)])
+}
+
+/// As `restart`, with those of `settings` that are due in place of the case's mode.
+pub(super) fn restart_with(t: &mut Test, settings: &[(bool, Action)]) -> Outcome {
     let pics = t.pics();
-    let mode = if t.is_combined() { Action::SelectCombined } else { Action::SelectEpsOnly };
     let perform = |t: &mut Test, actions: &[(bool, Action)]| -> Outcome {
         for &(is_due, action) in actions {
             if is_due && t.can(action) {
@@ -110,17 +135,13 @@ pub(super) fn restart(t: &mut Test) -> Outcome {
         perform(t, &[(true, Action::PowerOff)])?;
         t.pause(secs(1))?;
     }
-    perform(
-        t,
-        &[
-            (true, if cuts_power { Action::PowerOn } else { Action::Reset }),
-            (pics.eps_disable, Action::EnableEps),
-            (pics.combined_attach, mode),
-            (true, Action::SelectAutomatically),
-            // A UE that has found no cell searches ever more rarely, so it starts anew once there is one.
-            (pics.switch_on_off, Action::SwitchOff),
-        ],
-    )
+    let start = [
+        (true, if cuts_power { Action::PowerOn } else { Action::Reset }),
+        (pics.eps_disable, Action::EnableEps),
+    ];
+    // A UE that has found no cell searches ever more rarely, so it starts anew once there is one.
+    let end = [(true, Action::SelectAutomatically), (pics.switch_on_off, Action::SwitchOff)];
+    perform(t, &[&start, settings, &end].concat())
 }
 
 fn broken_connections(t: &mut Test) -> u32 {

@@ -1,5 +1,7 @@
 //! Authentication and the start of NAS and AS security (TS 36.508 §4.5.2.3, steps 5 to 11).
 
+use std::fmt::Debug;
+
 use crate::prelude::*;
 
 /// The protection of an answer to this request: the stored context if the UE has proved that it holds it.
@@ -9,22 +11,17 @@ pub(crate) fn header_for<M>(request: &Seen<M>) -> SecurityHeader {
 
 pub(crate) fn send_challenge(t: &mut Test, header: SecurityHeader) -> Outcome {
     let plmn = t.cell()?.plmn;
-    let request = t.mme().authentication_request(plmn);
+    let vector = t.network().hss().eps_vector(plmn);
+    let request = t.mme().authentication_request(vector);
     t.send_as(header, request)
 }
 
 /// Expects the right RES. A USIM whose SQN is ahead may first resynchronise the network once, and is then challenged again.
 pub(crate) fn expect_response(t: &mut Test, header: SecurityHeader) -> Outcome<Seen<AuthenticationResponse>> {
     if let Some(failure) = t.accept::<AuthenticationFailure>(AuthenticationResponse::NAME)? {
-        if !(failure.cause == EmmCause::SynchFailure
-            && failure.auts.is_some_and(|auts| t.mme().resynchronise(&auts)))
-        {
-            let cause = format!(
-                "#{} {:?}; are the bench file's USIM keys right?",
-                u8::from(failure.cause),
-                failure.cause
-            );
-            return Err(t.wrong_field("EMM cause", "at most a synch failure with a valid AUTS", &cause));
+        let token = t.mme().rand().zip(failure.auts).filter(|_| failure.cause == EmmCause::SynchFailure);
+        if !token.is_some_and(|(rand, auts)| t.network().hss().resynchronise(&rand, &auts)) {
+            return Err(refusal(t, "EMM cause", failure.cause));
         }
         send_challenge(t, header)?;
     }
@@ -33,6 +30,12 @@ pub(crate) fn expect_response(t: &mut Test, header: SecurityHeader) -> Outcome<S
         true => Ok(response),
         false => Err(t.wrong_field("RES", "the network's XRES", "another value")),
     }
+}
+
+/// The UE has refused a challenge that the network holds to be valid.
+pub(super) fn refusal(t: &Test, field: &str, cause: impl Copy + Debug + Into<u8>) -> Stop {
+    let cause = format!("#{} {cause:?}; are the bench file's USIM keys right?", cause.into());
+    t.wrong_field(field, "at most a synch failure with a valid AUTS", &cause)
 }
 
 /// Steps 5 and 6.

@@ -23,7 +23,7 @@ pub(super) const CASE: Case = Case {
 
 fn run(t: &mut Test) -> Outcome {
     let guti_1 = preamble::switched_off(t, A)?;
-    let (imsi, tai_1) = (t.mme().imsi(), t.cell()?.tai());
+    let (imsi, tai_1) = (t.imsi(), t.cell()?.tai());
 
     t.step("1").switch_on()?;
     let request = attach::expect_request(t.step("2"))?;

@@ -43,7 +43,7 @@ pub(super) const CASE: Case = Case {
 
 fn run(t: &mut Test) -> Outcome {
     let guti_1 = preamble::switched_off(t, A)?;
-    let (imsi, tai_1) = (t.mme().imsi(), t.cell()?.tai());
+    let (imsi, tai_1) = (t.imsi(), t.cell()?.tai());
 
     t.step("1").set_levels(&[(A, Level::SERVING), (I, Level::NON_SUITABLE), (J, Level::SUITABLE_INTER)])?;
     t.step("2").switch_on()?;

@@ -89,7 +89,7 @@ fn run(t: &mut Test) -> Outcome {
     detach::expect_normal(t.step("32"), guti_1)?;
     t.step("33");
     t.step("34").send(IdentityRequest { identity_type: IdentityType::Imsi })?;
-    let (response, imsi) = (t.check("35", Tp(3)).expect::<IdentityResponse>()?, t.mme().imsi());
+    let (response, imsi) = (t.check("35", Tp(3)).expect::<IdentityResponse>()?, t.imsi());
     t.field("Mobile identity", &response.identity, &MobileIdentity::Imsi(imsi))?;
     t.step("36").send(DetachAccept)?;
 

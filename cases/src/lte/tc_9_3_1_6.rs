@@ -18,17 +18,20 @@ pub(super) const CASE: Case = Case {
     ],
     requires: &[],
     attach: AttachMode::Any,
-    cells: &[CellSpec::single_plmn(A)],
+    cells: &[CellSpec::single_plmn(A), CellSpec::new(U5)],
     air_time: secs(53),
     guard: secs(720),
     deviations: &[
-        "With px_RATComb_Tested = EUTRA_Only, steps 7a1 to 7b4 and 19a1 to 19b7 are skipped.",
         "Step 11 allows an old LAI and a TMSI status, as cause #7 leaves the CS registration alone.",
     ],
     run: &run,
 };
 
 fn run(t: &mut Test) -> Outcome {
+    let has_utra = t.pics().tests_utra_branches();
+    if !has_utra {
+        t.deviate("With px_RATComb_Tested = EUTRA_Only, steps 7a1 to 7b4 and 19a1 to 19b7 are skipped.");
+    }
     let guti_1 = if t.pics().test_loop_mode_b { provoke_by_loop(t)? } else { provoke_by_paging(t)? };
 
     let request = service::expect_request(t.step("2"))?;
@@ -37,8 +40,11 @@ fn run(t: &mut Test) -> Outcome {
     t.check("5", Tp(1)).silent_for(secs(30))?;
     t.check("6", Tp(1)).ignores_paging(guti_1.s_tmsi(), CnDomain::Ps)?;
     let way = t.way_to_remove_usim();
+    if has_utra {
+        check_in_utran(t, way)?;
+    }
     t.step("8").user(way)?;
-    t.step("9").set_levels(&[(A, Level::SERVING)])?;
+    t.step("9").on(A).set_levels(&[(A, Level::SERVING)])?;
     t.step("10").undo(way)?;
     let request = attach::expect_request_with_imsi(t.check("11", Tp(1)))?;
     attach::secure_nas(t.step("12-16a2"), &request)?;
@@ -46,6 +52,33 @@ fn run(t: &mut Test) -> Outcome {
     attach::expect_complete(t.step("18"))?;
 
     postamble::registered(t)
+}
+
+/// Steps 7a1 to 7a4, and 19a1 to 19a3. `way` is how the UE is taken out of operation.
+fn check_in_utran(t: &mut Test, way: Action) -> Outcome {
+    t.deviate(
+        "A UE that has attached in E-UTRAN would update in UTRAN, so steps 19a1 to 19a3 come before step 8, with a restart \
+         on cell 5, as in TS 36.523-3. The request is left unanswered, and cell 5 is then switched off.",
+    );
+    t.deviate("Step 7a4 checks test purpose 2.");
+    t.deviate(
+        "A location update on cell 5 is given a TMSI. At step 19a3 a combined attach may have a TMSI status, as cause #7 \
+         leaves the CS registration alone.",
+    );
+    t.step("7a1").on(U5).set_levels(&[(A, Level::NON_SUITABLE), (U5, Level::UTRA_SERVING)])?;
+    t.check("7a2", Tp(2)).silent_for(secs(30))?;
+    t.step("7a3").user_attach()?;
+    t.check("7a4", Tp(2)).silent_for(secs(30))?;
+    t.step("19a1").settle()?;
+    t.user(way)?;
+    t.undo(way)?;
+    utra::attach::prompt_if_manual(t.step("19a2"))?;
+    let request = utra::attach::expect_request_after_emm_reject(t.check("19a3", Tp(2)))?;
+    if request.attach_type != gmm::AttachType::Combined {
+        t.field("TMSI status", request.tmsi_status, None)?;
+    }
+    t.step("8").release()?;
+    utra::leave(t, &[U5])
 }
 
 fn provoke_by_loop(t: &mut Test) -> Outcome<Guti> {

@@ -5,8 +5,9 @@ use std::ops::{Deref, RangeInclusive};
 use std::time::Duration;
 
 use cellbench_nas::{Integrity, SecurityHeader, Uplink, UplinkMessage};
-use cellbench_network::{Envelope, Message, Opening, Received, TRANSACTION};
+use cellbench_network::{Envelope, EutraOpening, Message, Opening, Received, TRANSACTION, UtraOpening};
 use cellbench_rrc::lte::UlDcch;
+use cellbench_rrc::umts;
 
 use super::Test;
 use crate::show::show;
@@ -97,24 +98,24 @@ impl Test<'_> {
                 | UlDcch::CapabilityInformationNb { transaction, .. }
                 | UlDcch::ReconfigurationComplete { transaction },
             ) if message.name().trim_end_matches("-NB") == name => Some(transaction),
+            Message::UtraRrc(umts::UlDcch::SecurityModeComplete(ref complete)) if message.name() == name => {
+                Some(complete.transaction)
+            }
             _ => None,
         })?;
         self.field("rrc-TransactionIdentifier", transaction, TRANSACTION)
     }
 
     /// The UE must open a connection on the observed cell. The NAS message in it is left for the next step.
-    pub fn expect_connection(&mut self) -> Outcome<Opening> {
-        const NAME: &str = "RRCConnectionRequest";
-        let received = self.next(NAME, Duration::MAX)?;
-        match received.message {
-            Message::Nas { envelope: Envelope { opening: Some(opening), .. }, .. }
-                if received.cell == self.cell =>
-            {
-                self.last_message = NAME;
-                Ok(opening)
-            }
-            _ => Err(self.unexpected(NAME, &received)),
-        }
+    pub fn expect_connection(&mut self) -> Outcome<EutraOpening> {
+        self.expect_opening(
+            |opening| if let Opening::Eutra(opening) = opening { Some(opening) } else { None },
+        )
+    }
+
+    /// Likewise in UTRA, where the CS domain may have used the connection first.
+    pub fn expect_utra_connection(&mut self) -> Outcome<UtraOpening> {
+        self.expect_opening(|opening| if let Opening::Utra(opening) = opening { Some(opening) } else { None })
     }
 
     /// Names the message that the following fields belong to, if it is not the one last expected.
@@ -181,6 +182,9 @@ impl Test<'_> {
             Message::IncompleteConnection if self.has_met_stranger() => {
                 return Stop::inconclusive(format!("an {name} came that may be another UE's"));
             }
+            Message::UtraRrc(umts::UlDcch::SecurityModeFailure { cause, .. }) => {
+                name += &format!(" with cause {cause}")
+            }
             Message::Nas { message: nas, .. } => {
                 name.extend(cause_of(nas).map(|cause| format!(" with cause #{cause}")))
             }
@@ -199,6 +203,17 @@ impl Test<'_> {
             }
             _ => stop,
         }
+    }
+
+    fn expect_opening<T>(&mut self, pick: fn(Opening) -> Option<T>) -> Outcome<T> {
+        const NAME: &str = "RRCConnectionRequest";
+        let received = self.next(NAME, Duration::MAX)?;
+        let opening = match received.message {
+            Message::Nas { envelope, .. } if received.cell == self.cell => envelope.opening.and_then(pick),
+            _ => None,
+        };
+        self.last_message = NAME;
+        opening.ok_or_else(|| self.unexpected(NAME, &received))
     }
 
     fn patience(&self) -> Duration {
@@ -260,6 +275,8 @@ fn cause_of(message: &Uplink) -> Option<u8> {
         Uplink::SecurityModeReject(reject) => Some(reject.cause.into()),
         Uplink::EmmStatus(status) => Some(status.cause.into()),
         Uplink::EsmStatus(status) => Some(status.cause.into()),
+        Uplink::GmmAuthenticationAndCipheringFailure(failure) => Some(failure.cause.into()),
+        Uplink::GmmStatus(status) => Some(status.cause.into()),
         _ => None,
     }
 }

@@ -1,6 +1,7 @@
 //! The handle through which a case acts: its steps, its clock, and the cells.
 
 mod expect;
+mod passes;
 mod radio;
 mod send;
 mod silence;
@@ -10,8 +11,8 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use cellbench_config::{CellName, CellSpec, Level, Pics};
-use cellbench_network::{Counters, Entry, Mme, Network, Pace};
-use cellbench_types::{AirTime, Rat};
+use cellbench_network::{Counters, Entry, Mme, Network, Pace, Sgsn};
+use cellbench_types::{AirTime, Imsi, Rat};
 
 use crate::steps::{POSTAMBLE, Steps};
 use crate::stop::Cause;
@@ -27,6 +28,8 @@ pub struct Test<'a> {
     case: &'a Case,
     observe: &'a mut Observer<'a>,
     start: AirTime,
+    /// The air time from which the guard timer counts.
+    guard_start: Duration,
     steps: Steps,
     deviations: Vec<String>,
     cell: CellName,
@@ -38,6 +41,7 @@ pub struct Test<'a> {
     at_step_start: Counters,
     parallel: Option<Parallel>,
     parallel_runs: u32,
+    recovery: Option<passes::Recovery>,
     actions: user::Actions,
     radio: radio::Radio,
 }
@@ -55,6 +59,7 @@ impl<'a> Test<'a> {
             case,
             observe,
             start,
+            guard_start: Duration::ZERO,
             steps: Steps::new(),
             deviations,
             cell: case.cells.first().map_or(CellName::A, |cell| cell.name),
@@ -64,6 +69,7 @@ impl<'a> Test<'a> {
             at_step_start: counters,
             parallel: None,
             parallel_runs: 0,
+            recovery: None,
             actions: user::Actions::default(),
             radio: radio::Radio::new(start),
         }
@@ -146,6 +152,14 @@ impl<'a> Test<'a> {
         self.rig.network.mme()
     }
 
+    pub fn sgsn(&mut self) -> &mut Sgsn {
+        self.rig.network.sgsn()
+    }
+
+    pub fn imsi(&mut self) -> Imsi {
+        self.rig.network.hss().imsi()
+    }
+
     /// Lists, once, a departure from the published text in the result.
     pub fn deviate(&mut self, text: &str) {
         if !self.deviations.iter().any(|listed| listed == text) {
@@ -222,7 +236,7 @@ impl<'a> Test<'a> {
     }
 
     fn has_guard_expired(&self) -> bool {
-        self.air_time() >= self.case.guard.saturating_add(self.time_spent_on_device())
+        self.air_time() - self.guard_start >= self.case.guard.saturating_add(self.time_spent_on_device())
     }
 
     /// Lets one subframe pass, while waiting for `awaited`.

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use cellbench_nas::{Downlink, SecurityHeader};
 use cellbench_network::Network;
+use cellbench_types::Rat;
 
 use super::Test;
 use crate::{Outcome, Stop};
@@ -13,7 +14,7 @@ const BEFORE_RELEASE: Duration = Duration::from_millis(300);
 const AFTER_RELEASE: Duration = Duration::from_millis(720);
 
 impl Test<'_> {
-    /// Integrity-protected and ciphered, with the current context.
+    /// Integrity-protected and ciphered, with the current context. In UTRA it has whatever protection RRC has started.
     pub fn send(&mut self, message: impl Into<Downlink>) -> Outcome {
         self.send_as(SecurityHeader::IntegrityCiphered, message)
     }
@@ -32,7 +33,7 @@ impl Test<'_> {
 
     /// Lets a background procedure on the connection finish.
     pub fn settle(&mut self) -> Outcome {
-        self.pause_until(self.pace().delivery, |network| !network.is_busy()).map(drop)
+        self.pause_until(self.pace().background, |network| !network.is_busy()).map(drop)
     }
 
     /// Releases the RRC connection, if there still is one.
@@ -40,8 +41,8 @@ impl Test<'_> {
         let opened_by_now = self.rig.network.counters().accesses;
         self.pause(BEFORE_RELEASE)?;
         self.settle()?;
-        if self.is_nb_iot() {
-            // An acknowledgement may need a random access first.
+        if self.cell.rat() != Rat::Lte {
+            // An acknowledgement may need a random access first, or in UTRA wait for its prohibit timer.
             self.pause_until(self.pace().delivery, |network| {
                 network.is_delivered() || network.peek().is_some()
             })?;

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use cellbench_config::CellName;
-use cellbench_network::Network;
-use cellbench_types::{CnDomain, PagingIdentity};
+use cellbench_network::{Network, Paged};
+use cellbench_types::CnDomain;
 
 use super::Test;
 use crate::{Outcome, Stop};
@@ -18,9 +18,13 @@ impl Test<'_> {
     }
 
     /// TS 36.508 §6.4.2.5, on the observed cell.
-    pub fn ignores_paging(&mut self, identity: impl Into<PagingIdentity>, domain: CnDomain) -> Outcome {
+    pub fn ignores_paging(&mut self, identity: impl Into<Paged>, domain: CnDomain) -> Outcome {
+        self.ignores_paging_for(identity.into(), domain, self.pace().paging)
+    }
+
+    /// For a table that says how long the UE is watched after the page.
+    pub fn ignores_paging_for(&mut self, identity: Paged, domain: CnDomain, span: Duration) -> Outcome {
         const EXPECTED: &str = "no answer to paging";
-        let identity = identity.into();
         loop {
             self.watch(EXPECTED, BEFORE_PAGING)?;
             self.watch_until(EXPECTED, Network::is_idle)?;
@@ -28,7 +32,7 @@ impl Test<'_> {
             self.rig.network.page(self.cell, identity, domain)?;
             self.watch_until(EXPECTED, |network| network.counters().pages > pages)?;
             let sent = self.air_time();
-            self.watch(EXPECTED, self.pace().paging)?;
+            self.watch(EXPECTED, span)?;
             // A UE that was connected meanwhile was not listening.
             if self.interruptions() == interruptions && !self.is_page_spoilt(sent)? {
                 return Ok(());
@@ -38,7 +42,7 @@ impl Test<'_> {
 
     /// Pages on the observed cell, and again if the UE was busy or the radio had a fault. The answer is left for the
     /// next step.
-    pub fn page(&mut self, identity: impl Into<PagingIdentity>, domain: CnDomain) -> Outcome {
+    pub fn page(&mut self, identity: impl Into<Paged>, domain: CnDomain) -> Outcome {
         let identity = identity.into();
         loop {
             self.pause_until(Duration::MAX, |network| network.is_idle() || network.peek().is_some())?;
@@ -91,16 +95,18 @@ impl Test<'_> {
     /// A connection that is being opened when the time is up still counts.
     fn watch_until(&mut self, expected: &str, is_over: impl Fn(&Network) -> bool) -> Outcome {
         loop {
-            self.trust_silence(expected)?;
             match (self.rig.network.peek(), self.parallel) {
                 (Some(received), Some((cell, behaviour))) if received.cell == cell => {
+                    self.trust_silence(expected)?;
                     let observed = std::mem::replace(&mut self.cell, cell);
                     behaviour(self)?;
                     self.cell = observed;
                     self.parallel_runs += 1;
                 }
                 (Some(received), _) => return Err(self.unexpected(expected, received)),
-                (None, _) if is_over(&self.rig.network) && !self.rig.network.is_screening() => return Ok(()),
+                (None, _) if is_over(&self.rig.network) && !self.rig.network.is_screening() => {
+                    return self.trust_silence(expected);
+                }
                 // A silent UE is doing as it should, so it is not the one that ran out of time.
                 (None, _) if self.has_guard_expired() => {
                     return Err(Stop::inconclusive(format!(

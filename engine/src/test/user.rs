@@ -66,6 +66,14 @@ impl Test<'_> {
         Ok(())
     }
 
+    /// As `await_device`, but ends early if the UE sends something: its command may be waiting for the answer.
+    pub fn await_device_or_message(&mut self) -> Outcome {
+        while self.rig.device.is_busy() && !self.has_message() {
+            self.wait_for_device()?;
+        }
+        Ok(())
+    }
+
     /// The data that the device gives for this AT command, line by line and without the command's name.
     pub fn query(&mut self, command: &'static str) -> Outcome<Vec<String>> {
         self.user(Action::Query(command))?;

@@ -1,26 +1,29 @@
-//! The control path: RRC for all cells, with the MME behind it.
+//! The control path: RRC for all cells, with the core network behind it.
 //!
 //! It sets up any connection that is asked for, and passes up only what comes from the device under test. Apart from
 //! the question that finds this out (`screening`) and the answers in `background`, it sends nothing unless it is told to.
 
 mod background;
-mod downlink;
+mod commands;
+mod eutra;
+mod events;
 mod quality;
 mod screening;
-mod uplink;
+mod utra;
 
 use std::collections::{BTreeMap, VecDeque};
 
 use cellbench_config::{CarrierPlan, CellName, CellSpec, Level, NetworkConfig};
-use cellbench_rrc::lte::{Channel, PagingRecord, Pcch};
-use cellbench_types::{AirTime, AsSecurity, CnDomain, PagingIdentity, Rat};
+use cellbench_rrc::lte::Channel;
+use cellbench_types::{AirTime, Rat};
 
-use crate::cell::{Cell, cell_id};
+use crate::cell::{Cell, Neighbours, cell_id};
 use crate::enb::{Command, ConnectionId};
+use crate::sgsn::Msc;
 use crate::trace::{Entry, Record, Trace};
-use crate::{Air, IqSink, Message, Mme, NetworkError, Pace, Received};
+use crate::{Air, Hss, IqSink, Mme, NetworkError, Pace, Received, Sgsn};
 
-pub use downlink::TRANSACTION;
+pub use commands::TRANSACTION;
 pub use quality::UplinkQuality;
 
 /// Running totals, by which a caller can tell what happened while it waited.
@@ -34,6 +37,8 @@ pub struct Counters {
     pub strangers: u32,
     /// Service requests that were answered in the background.
     pub background_services: u32,
+    /// Requests of UTRA's CS domain for a location update.
+    pub location_updates: u32,
     /// Messages that were only logged: unknown, undecodable, or with a wrong MAC-I.
     pub ignored: u32,
     /// Connections of the device that ended before it had acknowledged everything.
@@ -48,24 +53,32 @@ struct Connection {
     last_heard: AirTime,
     /// Everything sent on the signalling bearers has been acknowledged.
     delivered: bool,
-    secure_exchange: bool,
-    /// The uplink NAS COUNT from which K_eNB is derived.
-    k_enb_count: u32,
-    security: Option<AsSecurity>,
-    /// The EPS bearers that have a DRB. SRB2 comes with the first.
-    drbs: Vec<u8>,
-    /// The UE has confirmed SRB2, so NAS messages go there.
-    srb2_ready: bool,
-    /// Present while a reconfiguration is unconfirmed. HARQ can let a message on SRB2 overtake the confirmation on
-    /// SRB1; it waits here, so that a case sees the order in which the UE sent them.
-    overtakers: Option<Vec<Message>>,
-    background: background::Work,
+    /// No case knows of the connection, so it is released once the UE falls silent.
+    unattended: bool,
+    rrc: Rrc,
+}
+
+enum Rrc {
+    Eutra(Box<eutra::Context>),
+    Utra(Box<utra::Context>),
+}
+
+impl Connection {
+    fn is_delivered(&self) -> bool {
+        match &self.rrc {
+            Rrc::Eutra(_) => self.delivered,
+            Rrc::Utra(rrc) => self.delivered && rrc.is_flushed(),
+        }
+    }
 }
 
 pub struct Network {
     air: Air,
     config: NetworkConfig,
+    hss: Hss,
     mme: Mme,
+    sgsn: Sgsn,
+    msc: Msc,
     cells: BTreeMap<CellName, Cell>,
     connections: BTreeMap<ConnectionId, Connection>,
     /// The connection of the device under test.
@@ -76,17 +89,20 @@ pub struct Network {
     uplink_quality: UplinkQuality,
     /// The latest, until a Msg3 comes.
     unanswered_preamble: Option<(AirTime, CellName)>,
-    answers_service_requests: bool,
+    policy: background::Policy,
     /// A NAS message without a type of its own that is passed up all the same.
     awaited_name: Option<String>,
 }
 
 impl Network {
-    pub fn new(air: Air, config: NetworkConfig, mme: Mme) -> Self {
+    pub fn new(air: Air, config: NetworkConfig, hss: Hss) -> Self {
         Self {
             air,
+            mme: Mme::new(config.clone()),
+            sgsn: Sgsn::new(hss.imsi()),
+            msc: Msc::default(),
             config,
-            mme,
+            hss,
             cells: BTreeMap::new(),
             connections: BTreeMap::new(),
             current: None,
@@ -95,7 +111,7 @@ impl Network {
             counters: Counters::default(),
             uplink_quality: UplinkQuality::default(),
             unanswered_preamble: None,
-            answers_service_requests: true,
+            policy: background::Policy::default(),
             awaited_name: None,
         }
     }
@@ -136,6 +152,14 @@ impl Network {
         &mut self.air
     }
 
+    pub fn hss(&mut self) -> &mut Hss {
+        &mut self.hss
+    }
+
+    pub fn sgsn(&mut self) -> &mut Sgsn {
+        &mut self.sgsn
+    }
+
     pub fn mme(&mut self) -> &mut Mme {
         &mut self.mme
     }
@@ -165,7 +189,7 @@ impl Network {
 
     /// Whether the device has acknowledged all that was sent on its connection.
     pub fn is_delivered(&self) -> bool {
-        self.current.and_then(|id| self.connections.get(&id)).is_some_and(|connection| connection.delivered)
+        self.current.and_then(|id| self.connections.get(&id)).is_some_and(Connection::is_delivered)
     }
 
     /// Replaces all cells by these, which start switched off, and forgets every connection.
@@ -178,13 +202,18 @@ impl Network {
         }
         self.current = None;
         self.inbox.clear();
-        self.answers_service_requests = true;
+        self.policy = background::Policy::default();
+        let neighbours = Neighbours::new(cells, plan);
         for &spec in cells {
-            let cell = Cell::new(spec, &self.config, plan)?;
+            let cell = Cell::new(spec, &neighbours, &self.config, plan)?;
             self.air.path.command(cell.command());
             self.cells.insert(spec.name, cell);
         }
         Ok(())
+    }
+
+    pub fn cell_names(&self) -> impl Iterator<Item = CellName> {
+        self.cells.keys().copied()
     }
 
     pub fn cell(&self, name: CellName) -> Result<CellSpec, NetworkError> {
@@ -199,8 +228,8 @@ impl Network {
             let mut record = |entry| self.trace.push(None, Record { at, cell: Some(name), entry });
             record(Entry::Level(Level(level)));
             if level.is_some() && !std::mem::replace(&mut cell.has_been_on, true) {
-                for (name, bytes) in cell.broadcast() {
-                    record(Entry::Rrc { channel: Channel::BcchDlSch, name, bytes: bytes.to_vec() });
+                for (channel, name, bytes) in cell.broadcast() {
+                    record(Entry::Rrc { channel, name, bytes: bytes.to_vec() });
                 }
             }
         }
@@ -216,25 +245,6 @@ impl Network {
 
     pub fn pace(&self, cell: CellName) -> Pace {
         Pace::of(cell.rat(), &self.config)
-    }
-
-    /// Pages once, at the device's next paging occasion.
-    pub fn page(
-        &mut self,
-        cell: CellName,
-        identity: PagingIdentity,
-        domain: CnDomain,
-    ) -> Result<(), NetworkError> {
-        self.configured(cell)?;
-        let paging = Pcch { records: vec![PagingRecord { identity, domain }], ..Pcch::default() };
-        let message = paging.encode(cell.rat())?;
-        let imsi = self.mme.imsi();
-        let ue_id = if cell.rat() == Rat::NbIot { imsi.ue_id_nb() } else { imsi.ue_id() };
-        let at =
-            self.air.path.command(Command::Page { cell: cell_id(cell), ue_id, message: message.clone() });
-        let entry = Entry::Rrc { channel: Channel::Pcch, name: paging.name_in(cell.rat()), bytes: message };
-        self.trace.push(None, Record { at, cell: Some(cell), entry });
-        Ok(())
     }
 
     /// Adds to the trace, at the present time.
@@ -276,6 +286,10 @@ impl Network {
     fn record(&mut self, id: ConnectionId, entry: Entry) {
         let cell = self.connections.get(&id).map(|connection| connection.cell);
         self.trace.push(Some(id), Record { at: self.now(), cell, entry });
+    }
+
+    fn record_rrc(&mut self, id: ConnectionId, channel: Channel, name: &'static str, bytes: &[u8]) {
+        self.record(id, Entry::Rrc { channel, name, bytes: bytes.to_vec() });
     }
 }
 

@@ -1,22 +1,29 @@
 //! Tells the device under test from any other UE that the shielding lets in.
 //!
 //! Some rejects put a phone out of service until it is restarted, so a case never sees a UE that has not shown who it
-//! is: by a valid MAC, or by its IMSI. Any other UE is released, and all record of it is erased.
+//! is: by a valid MAC, by its IMSI or, in UTRA, by a P-TMSI that follows from it. Any other UE is released, and all record
+//! of it is erased.
 
 use cellbench_nas::{
-    EpsMobileIdentity, IdentityRequest, IdentityType, Integrity, MobileIdentity, SecurityHeader, Uplink,
+    EpsMobileIdentity, IdentityRequest, IdentityType, Integrity, MobileIdentity, SecurityHeader, Uplink, gmm,
+    mm,
 };
+use cellbench_rrc::umts::InitialUeIdentity;
+use cellbench_types::{CnDomain, Rat};
 
 use super::Network;
-use super::uplink::NasPdu;
+use super::events::NasPdu;
 use crate::enb::ConnectionId;
-use crate::{Message, NetworkError, Opening};
+use crate::{DEFAULT_TMSI, Message, NetworkError, Opening, UtraOpening};
 
 pub(super) enum Stage {
     /// RRCConnectionSetup has been sent.
     SettingUp(Opening),
-    /// IDENTITY REQUEST has been sent. The UE's messages wait here.
-    Identifying(Vec<NasPdu>),
+    /// IDENTITY REQUEST has been sent, by this domain. The UE's messages wait here.
+    Identifying {
+        domain: CnDomain,
+        held: Vec<NasPdu>,
+    },
     Admitted,
     Releasing {
         is_device: bool,
@@ -25,7 +32,7 @@ pub(super) enum Stage {
 
 impl Stage {
     pub(super) fn holds_unknown_identity(&self) -> bool {
-        matches!(self, Self::Identifying(_))
+        matches!(self, Self::Identifying { .. })
     }
 }
 
@@ -34,19 +41,36 @@ impl Network {
     pub fn is_screening(&self) -> bool {
         self.connections
             .values()
-            .any(|connection| matches!(connection.stage, Stage::SettingUp(_) | Stage::Identifying(_)))
+            .any(|connection| matches!(connection.stage, Stage::SettingUp(_) | Stage::Identifying { .. }))
     }
 
     /// Decides on the initial NAS message, which is `None` if it could not be read.
-    pub(super) fn screen(&mut self, id: ConnectionId, initial: Option<NasPdu>) -> Result<(), NetworkError> {
+    pub(super) fn screen(
+        &mut self,
+        id: ConnectionId,
+        domain: CnDomain,
+        initial: Option<NasPdu>,
+    ) -> Result<(), NetworkError> {
         match initial.as_ref().and_then(|pdu| self.is_from_device(pdu)) {
             Some(true) => self.admit(id, Vec::from_iter(initial)),
             Some(false) => self.turn_away(id),
             None => {
-                self.connection(id)?.stage = Stage::Identifying(Vec::from_iter(initial));
-                let request = IdentityRequest { identity_type: IdentityType::Imsi };
-                self.transfer_nas(id, &request.into(), SecurityHeader::Plain)
+                self.connection(id)?.stage = Stage::Identifying { domain, held: Vec::from_iter(initial) };
+                self.ask_for_imsi(id, domain)
             }
+        }
+    }
+
+    fn ask_for_imsi(&mut self, id: ConnectionId, domain: CnDomain) -> Result<(), NetworkError> {
+        let identity_type = IdentityType::Imsi;
+        match (self.rat(id)?, domain) {
+            (Rat::Umts, CnDomain::Ps) => {
+                self.transfer_directly(id, domain, &gmm::IdentityRequest { identity_type }.into())
+            }
+            (Rat::Umts, CnDomain::Cs) => {
+                self.transfer_directly(id, domain, &mm::IdentityRequest { identity_type }.into())
+            }
+            _ => self.transfer_nas(id, &IdentityRequest { identity_type }.into(), SecurityHeader::Plain),
         }
     }
 
@@ -56,8 +80,10 @@ impl Network {
         pdu: NasPdu,
     ) -> Result<(), NetworkError> {
         let verdict = self.is_from_device(&pdu);
-        let Stage::Identifying(held) = &mut self.connection(id)?.stage else { return Ok(()) };
-        if !matches!(pdu.message, Uplink::IdentityResponse(_)) {
+        let Stage::Identifying { domain, held } = &mut self.connection(id)?.stage else { return Ok(()) };
+        // The case is not to get the answer to a question that it did not ask.
+        let verdict = verdict.filter(|_| pdu.domain == *domain);
+        if identity_in_response(&pdu.message).is_none() {
             held.push(pdu);
         }
         match verdict {
@@ -77,7 +103,7 @@ impl Network {
         let overdue = self.connections.iter().find_map(|(&id, connection)| match connection.stage {
             _ if now - connection.last_heard < self.pace(connection.cell).answer => None,
             Stage::SettingUp(_) => Some((id, false)),
-            Stage::Identifying(_) => Some((id, true)),
+            Stage::Identifying { .. } => Some((id, true)),
             _ => None,
         });
         match overdue {
@@ -94,9 +120,14 @@ impl Network {
         if matches!(pdu.envelope.integrity, Integrity::Verified | Integrity::Replayed) {
             return Some(true);
         }
-        let imsi = self.mme.imsi();
+        let imsi = self.hss.imsi();
+        if let Some(identity) = identity_in_response(&pdu.message) {
+            return Some(*identity == MobileIdentity::Imsi(imsi));
+        }
+        if let Some(Opening::Utra(opening)) = pdu.envelope.opening {
+            return self.is_from_device_in_utra(opening, &pdu.message);
+        }
         match &pdu.message {
-            Uplink::IdentityResponse(response) => Some(response.identity == MobileIdentity::Imsi(imsi)),
             Uplink::AttachRequest(request) => match request.identity {
                 EpsMobileIdentity::Guti(_) => None,
                 _ => Some(request.identity == imsi.into()),
@@ -106,6 +137,35 @@ impl Network {
                 let assigned = self.mme.guti().map(EpsMobileIdentity::from);
                 Some(request.identity == imsi.into() || Some(&request.identity) == assigned.as_ref())
             }
+            _ => None,
+        }
+    }
+
+    fn is_from_device_in_utra(&self, opening: UtraOpening, message: &Uplink) -> Option<bool> {
+        let by_imsi = |identity: &MobileIdentity| match identity {
+            MobileIdentity::Tmsi(_) => None,
+            _ => Some(*identity == MobileIdentity::Imsi(self.hss.imsi())),
+        };
+        let by_p_tmsi =
+            |p_tmsi: Option<u32>| p_tmsi.is_some_and(|p_tmsi| self.sgsn.is_own(p_tmsi)).then_some(true);
+        match (opening.identity, message) {
+            // Another IMSI gets no connection.
+            (InitialUeIdentity::Imsi(_), _) => Some(true),
+            (InitialUeIdentity::PTmsi(p_tmsi, _), _) if self.sgsn.is_own(p_tmsi) => Some(true),
+            // The TMSI is the same for every UE, so it will do only for a detach.
+            (
+                InitialUeIdentity::Tmsi(DEFAULT_TMSI, _),
+                Uplink::GmmDetachRequest(_) | Uplink::MmImsiDetachIndication(_),
+            ) => Some(true),
+            (_, Uplink::GmmAttachRequest(request)) => match request.identity {
+                MobileIdentity::Tmsi(p_tmsi) => by_p_tmsi(Some(p_tmsi)),
+                _ => by_imsi(&request.identity),
+            },
+            (_, Uplink::GmmRoutingAreaUpdateRequest(request)) => by_p_tmsi(request.p_tmsi),
+            (_, Uplink::GmmServiceRequest(request)) => by_p_tmsi(Some(request.p_tmsi)),
+            (_, Uplink::GmmDetachRequest(request)) => by_p_tmsi(request.p_tmsi),
+            (_, Uplink::MmLocationUpdatingRequest(request)) => by_imsi(&request.identity),
+            (_, Uplink::MmImsiDetachIndication(indication)) => by_imsi(&indication.identity),
             _ => None,
         }
     }
@@ -131,5 +191,14 @@ impl Network {
         self.trace.erase(id);
         self.counters.strangers += 1;
         self.note("released a UE that did not identify itself as the device under test".into());
+    }
+}
+
+fn identity_in_response(message: &Uplink) -> Option<&MobileIdentity> {
+    match message {
+        Uplink::IdentityResponse(response) => Some(&response.identity),
+        Uplink::GmmIdentityResponse(response) => Some(&response.identity),
+        Uplink::MmIdentityResponse(response) => Some(&response.identity),
+        _ => None,
     }
 }

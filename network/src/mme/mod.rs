@@ -10,28 +10,17 @@ use cellbench_nas::{
     self as nas, AttachRequest, AttachResult, AuthVector, DetachType, Downlink, EsmContainer, Integrity, Ksi,
     NetworkDetachType, PdnConnectivityRequest, SecurityContext, SecurityHeader, UpdateResult, Uplink,
 };
-use cellbench_types::{Direction, Guti, Imsi, UsimAlgorithm};
+use cellbench_types::{Direction, Guti};
 
 use crate::NetworkError;
 
 pub use registration::DEFAULT_LAC;
+pub(crate) use registration::DEFAULT_TMSI;
 pub use session::DEFAULT_BEARER;
 pub(crate) use session::EsmAnswer;
 
-/// What the HSS knows.
-#[derive(Clone, Copy, Debug)]
-pub struct Subscriber {
-    pub imsi: Imsi,
-    pub algorithm: UsimAlgorithm,
-    pub amf: u16,
-    /// The last one used.
-    pub sqn: u64,
-}
-
 pub struct Mme {
-    subscriber: Subscriber,
     config: NetworkConfig,
-    rng: fastrand::Rng,
     challenge: Option<(Ksi, AuthVector)>,
     /// Kept after a reject too, so that a UE that wrongly keeps its own is recognised.
     context: Option<SecurityContext>,
@@ -47,11 +36,9 @@ pub struct Mme {
 }
 
 impl Mme {
-    pub fn new(subscriber: Subscriber, config: NetworkConfig, seed: u64) -> Self {
+    pub(crate) fn new(config: NetworkConfig) -> Self {
         Self {
-            subscriber,
             config,
-            rng: fastrand::Rng::with_seed(seed),
             challenge: None,
             context: None,
             attach: None,
@@ -62,14 +49,6 @@ impl Mme {
             imsi_attached: false,
             bearers: Vec::new(),
         }
-    }
-
-    pub fn imsi(&self) -> Imsi {
-        self.subscriber.imsi
-    }
-
-    pub fn sqn(&self) -> u64 {
-        self.subscriber.sqn
     }
 
     /// The GUTI that was last sent in an accept.

@@ -13,7 +13,7 @@ use super::{DEFAULT_BEARER, Mme};
 use crate::NetworkError;
 
 pub const DEFAULT_LAC: u16 = 1;
-const TMSI: u32 = 0x1234_5678;
+pub(crate) const DEFAULT_TMSI: u32 = 0x1234_5678;
 
 /// What an accept adds if it registers the UE for non-EPS services too.
 #[derive(Default)]
@@ -30,7 +30,7 @@ impl CsRegistration {
         }
         Self {
             lai: Some(Lai { plmn: cell.plmn, lac: DEFAULT_LAC }),
-            tmsi: Some(MobileIdentity::Tmsi(TMSI)),
+            tmsi: Some(MobileIdentity::Tmsi(DEFAULT_TMSI)),
             result: asked
                 .is_some_and(AdditionalUpdateType::sms_only)
                 .then_some(AdditionalUpdateResult::SmsOnly),

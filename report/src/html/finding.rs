@@ -5,7 +5,7 @@ use cellbench_engine::{CaseResult, Mismatch};
 
 use super::class;
 use super::ladder::{Excerpt, Ladder};
-use crate::text::place;
+use crate::text::place_of_stop;
 use crate::trace::Trace;
 
 #[derive(Template)]
@@ -38,7 +38,7 @@ impl<'a> Finding<'a> {
         Some(Self {
             result,
             reason: result.reason.as_deref()?,
-            place: result.step.as_deref().map(place),
+            place: place_of_stop(result),
             purpose: purpose.map(|purpose| (purpose.number, purpose.summary.clone())),
             expected,
             received,

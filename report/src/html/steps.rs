@@ -3,6 +3,7 @@
 use cellbench_engine::{CaseResult, StepResult, Verdict, Window};
 
 use super::ladder::{Arrow, Content, Kind, Ladder};
+use crate::text::in_pass;
 
 /// More events than this in one step are counted, not named.
 const MOST_EVENTS: usize = 3;
@@ -43,7 +44,7 @@ impl StepRow {
             span.contents.iter().filter_map(event).collect::<Vec<_>>()
         };
         let mut row = Self {
-            step: parts[0].step.clone(),
+            step: in_pass(&parts[0].step, parts[0].pass.as_deref()),
             anchor: span.anchor.cloned(),
             at_s: parts[0].at_s,
             purpose: parts.iter().rev().find_map(|part| part.purpose),
@@ -129,7 +130,7 @@ impl WindowRow {
             (None, _) => "cut short".into(),
         };
         Self {
-            step: step.step.clone(),
+            step: in_pass(&step.step, step.pass.as_deref()),
             required,
             measured,
             verdict: step.verdict,

@@ -8,23 +8,15 @@ use cellbench_rrc::lte::{
 use cellbench_types::lte::{BearerConfig, DedicatedConfig};
 use cellbench_types::{AsSecurity, Direction, Rnti, nbiot};
 
-use super::Network;
-use super::screening::Stage;
 use crate::NetworkError;
 use crate::cell::lte::dedicated_config;
 use crate::cell::{Config, cell_id};
-use crate::enb::{Command, ConnectionCommand, ConnectionId, HANDOVER_RNTIS, Handover};
+use crate::control::{Network, TRANSACTION};
+use crate::enb::{ConnectionCommand, ConnectionId, HANDOVER_RNTIS, Handover};
 use crate::trace::Entry;
-
-/// The `rrc-TransactionIdentifier` of every procedure that a case starts (TS 36.508 §4.6.3).
-pub const TRANSACTION: u8 = 0;
 
 /// What a case can do with the device's connection.
 impl Network {
-    pub fn send_nas(&mut self, message: Downlink, header: SecurityHeader) -> Result<(), NetworkError> {
-        self.transfer_nas(self.current()?, &message, header)
-    }
-
     /// Ciphered and protected as usual, but with every bit of the MAC inverted.
     pub fn send_nas_with_wrong_mac(&mut self, message: &Downlink) -> Result<(), NetworkError> {
         let id = self.current()?;
@@ -32,10 +24,6 @@ impl Network {
         corrupt_mac(&mut nas);
         self.note("that message has a wrong MAC".into());
         self.transfer_pdu(id, nas)
-    }
-
-    pub fn start_security(&mut self) -> Result<(), NetworkError> {
-        self.command_security(self.current()?, TRANSACTION)
     }
 
     pub fn enquire_capability(&mut self) -> Result<(), NetworkError> {
@@ -70,11 +58,11 @@ impl Network {
         let rnti = Rnti(HANDOVER_RNTIS.start + (self.now().as_millis() % HANDOVER_RNTIS.len() as u64) as u16);
         let dedicated_preamble = common.rach.number_of_ra_preambles;
 
-        let connection = self.connection(id)?;
+        let context = self.eutra(id)?;
         let old =
-            connection.security.ok_or_else(|| NetworkError::Misuse("a handover needs AS security".into()))?;
+            context.security.ok_or_else(|| NetworkError::Misuse("a handover needs AS security".into()))?;
         let security = AsSecurity { k_enb: k_enb_star(&old.k_enb, pci, earfcn), ..old };
-        connection.security = Some(security);
+        context.security = Some(security);
 
         let mobility = lte::Handover {
             target: pci,
@@ -102,7 +90,7 @@ impl Network {
 
     pub fn send_user_data(&mut self, eps_bearer_identity: u8, packet: Vec<u8>) -> Result<(), NetworkError> {
         let id = self.current()?;
-        if !self.connection(id)?.drbs.contains(&eps_bearer_identity) {
+        if !self.eutra(id)?.drbs.contains(&eps_bearer_identity) {
             return Err(NetworkError::Misuse(format!("EPS bearer {eps_bearer_identity} has no DRB")));
         }
         let drb = eps_bearer_identity - DRB_OFFSET;
@@ -110,25 +98,12 @@ impl Network {
         self.command(id, ConnectionCommand::SendDrb { drb, packet });
         Ok(())
     }
-
-    /// Does nothing if there is no connection.
-    pub fn release(&mut self) -> Result<(), NetworkError> {
-        self.current.map_or(Ok(()), |id| self.release_connection(id))
-    }
-
-    fn current(&self) -> Result<ConnectionId, NetworkError> {
-        self.current.ok_or(NetworkError::NotConnected)
-    }
 }
 
 /// An EPS bearer's identity less its DRB's, as in `BearerConfig::drb`.
 pub(super) const DRB_OFFSET: u8 = 4;
 
 impl Network {
-    pub(super) fn command(&mut self, id: ConnectionId, command: ConnectionCommand) {
-        self.air.path.command(Command::Connection { id, command });
-    }
-
     /// `coverage_level` is the one at which an NB-IoT UE came in.
     pub(super) fn set_up(
         &mut self,
@@ -147,6 +122,7 @@ impl Network {
                 let config = nbiot::DedicatedConfig::for_level(&cell.common.levels[coverage_level]);
                 (ConnectionCommand::ConfigureNb(config), DlCcch::SetupNb { transaction, config })
             }
+            Config::Umts(_) => return Err(NetworkError::Misuse(format!("cell {cell} is not an E-UTRA cell"))),
         };
         self.command(id, command);
         self.send_ccch(id, &message)
@@ -155,15 +131,12 @@ impl Network {
     pub(super) fn send_ccch(&mut self, id: ConnectionId, message: &DlCcch) -> Result<(), NetworkError> {
         let rat = self.rat(id)?;
         let bytes = message.encode(rat)?;
-        self.record(
-            id,
-            Entry::Rrc { channel: Channel::DlCcch, name: message.name_in(rat), bytes: bytes.clone() },
-        );
+        self.record_rrc(id, Channel::DlCcch, message.name_in(rat), &bytes);
         self.command(id, ConnectionCommand::SendCcch(bytes));
         Ok(())
     }
 
-    pub(super) fn transfer_nas(
+    pub(in crate::control) fn transfer_nas(
         &mut self,
         id: ConnectionId,
         message: &Downlink,
@@ -174,15 +147,19 @@ impl Network {
     }
 
     fn transfer_pdu(&mut self, id: ConnectionId, nas: Vec<u8>) -> Result<(), NetworkError> {
-        let srb = if self.connection(id)?.srb2_ready { 2 } else { 1 };
+        let srb = if self.eutra(id)?.srb2_ready { 2 } else { 1 };
         self.send_dcch(id, srb, &DlDcch::InformationTransfer { transaction: TRANSACTION, nas })
     }
 
-    pub(super) fn command_security(&mut self, id: ConnectionId, transaction: u8) -> Result<(), NetworkError> {
+    pub(in crate::control) fn command_security(
+        &mut self,
+        id: ConnectionId,
+        transaction: u8,
+    ) -> Result<(), NetworkError> {
         let (eea, eia) = (self.config.ciphering, self.config.integrity);
-        let count = self.connection(id)?.k_enb_count;
+        let count = self.eutra(id)?.k_enb_count;
         let security = self.mme.context()?.as_security(count, eea, eia);
-        self.connection(id)?.security = Some(security);
+        self.eutra(id)?.security = Some(security);
         let message = self.encode_dcch(id, &DlDcch::SecurityModeCommand { transaction, eea, eia })?;
         self.command(id, ConnectionCommand::StartSecurity { message, security });
         Ok(())
@@ -199,7 +176,7 @@ impl Network {
             .map(|message| self.encode_nas(id, &message, SecurityHeader::IntegrityCiphered))
             .transpose()?;
         let bearers = self.mme.bearers().to_vec();
-        let had = std::mem::replace(&mut self.connection(id)?.drbs, bearers.clone());
+        let had = std::mem::replace(&mut self.eutra(id)?.drbs, bearers.clone());
         let srb2 = had.is_empty().then_some(BearerConfig::srb(2));
         let added = bearers.iter().filter(|ebi| !had.contains(ebi)).map(|&ebi| BearerConfig::drb(ebi));
         let config = DedicatedConfig {
@@ -221,18 +198,8 @@ impl Network {
         self.send_dcch(id, 1, &DlDcch::Reconfiguration(message))
     }
 
-    pub(super) fn release_connection(&mut self, id: ConnectionId) -> Result<(), NetworkError> {
-        let message =
-            self.encode_dcch(id, &DlDcch::Release { transaction: TRANSACTION, cause: ReleaseCause::Other })?;
-        self.end(id, Some(message))
-    }
-
-    /// Without a message the release is local.
-    pub(super) fn end(&mut self, id: ConnectionId, message: Option<Vec<u8>>) -> Result<(), NetworkError> {
-        let was_current = self.current.take_if(|current| *current == id).is_some();
-        self.connection(id)?.stage = Stage::Releasing { is_device: was_current };
-        self.command(id, ConnectionCommand::Release(message));
-        Ok(())
+    pub(in crate::control) fn eutra_release(&mut self, id: ConnectionId) -> Result<Vec<u8>, NetworkError> {
+        self.encode_dcch(id, &DlDcch::Release { transaction: TRANSACTION, cause: ReleaseCause::Other })
     }
 
     fn send_dcch(&mut self, id: ConnectionId, srb: u8, message: &DlDcch) -> Result<(), NetworkError> {
@@ -244,15 +211,11 @@ impl Network {
     fn encode_dcch(&mut self, id: ConnectionId, message: &DlDcch) -> Result<Vec<u8>, NetworkError> {
         let rat = self.rat(id)?;
         let bytes = message.encode(rat)?;
-        let connection = self.connection(id)?;
-        connection.delivered = false;
+        self.connection(id)?.delivered = false;
         if let DlDcch::Reconfiguration(_) = message {
-            connection.overtakers.get_or_insert_default();
+            self.eutra(id)?.overtakers.get_or_insert_default();
         }
-        self.record(
-            id,
-            Entry::Rrc { channel: Channel::DlDcch, name: message.name_in(rat), bytes: bytes.clone() },
-        );
+        self.record_rrc(id, Channel::DlDcch, message.name_in(rat), &bytes);
         Ok(bytes)
     }
 
@@ -265,7 +228,7 @@ impl Network {
         let plain = message.encode()?;
         let pdu = self.mme.protect(header, &plain)?;
         self.mme.note_sent(message);
-        self.connection(id)?.secure_exchange |= header != SecurityHeader::Plain;
+        self.eutra(id)?.secure_exchange |= header != SecurityHeader::Plain;
         self.record(id, Entry::Nas { direction: Direction::Downlink, name: message.name(), bytes: plain });
         Ok(pdu)
     }
