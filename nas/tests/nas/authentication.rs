@@ -80,6 +80,17 @@ fn a_usim_refuses_a_wrong_mac_and_a_vector_that_is_not_for_eps() {
     }
 }
 
+#[test]
+fn umts_takes_a_vector_without_the_separation_bit() {
+    for mut usim in [test_usim(), milenage_usim(0)] {
+        let vector = vector(&usim, 32, AuthVector::AMF_UMTS);
+        let response = usim.authenticate_umts(&vector.rand, &vector.autn).unwrap();
+        assert!(vector.accepts(&response.res) && response.keys == vector.keys);
+        let forged = vector.with_wrong_mac();
+        assert_eq!(usim.authenticate_umts(&forged.rand, &forged.autn), Err(AuthFailure::Mac));
+    }
+}
+
 /// The AUTS of a USIM whose sequence number is `sqn`.
 fn provoke_auts(usim: &mut Usim, sqn: u64) -> [u8; 14] {
     let stale = vector(usim, sqn, AuthVector::AMF_RESYNCH);
@@ -124,6 +135,7 @@ fn osmo_auc_gen_agrees_on_vectors_and_auts() {
         let ours = vector(&usim, printed("SQN:").parse().unwrap(), 0x9001);
         assert_eq!(hex::encode(ours.autn), printed("AUTN:"));
         assert!(ours.accepts(&bytes(&printed("RES:"))));
+        assert_eq!([ours.keys.ck.0, ours.keys.ik.0].map(hex::encode), ["CK:", "IK:"].map(&printed));
 
         let auts = hex::encode(provoke_auts(&mut usim, SQN));
         let printed = osmo_auc_gen(&usim, ["-f", "0000", "-A", &auts]).unwrap();

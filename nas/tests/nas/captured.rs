@@ -13,7 +13,7 @@ pub(crate) struct Captured {
 }
 
 /// None if the data set is absent.
-pub(crate) fn of_layer(layer: &str) -> Option<Vec<Captured>> {
+fn of_layer(layer: &str) -> Option<Vec<Captured>> {
     let path = in_workspace("../shared/data/messages.jsonl");
     let Ok(text) = std::fs::read_to_string(&path) else {
         println!("skipped: no {}", path.display());
@@ -33,9 +33,13 @@ pub(crate) fn of_layer(layer: &str) -> Option<Vec<Captured>> {
     Some(messages)
 }
 
+pub(crate) fn all() -> impl Iterator<Item = Captured> {
+    ["nas-eps", "gmm"].into_iter().filter_map(of_layer).flatten()
+}
+
 #[test]
-fn eps_messages_are_described_with_their_key_fields() {
-    for Captured { direction, pdu, line } in of_layer("nas-eps").into_iter().flatten() {
+fn messages_are_described_with_their_key_fields() {
+    for Captured { direction, pdu, line } in all() {
         let description = describe(direction, &pdu).unwrap();
         assert_eq!(description["message"], line["message"]);
         for (key, expected) in line["key_fields"].as_object().unwrap() {
@@ -47,19 +51,10 @@ fn eps_messages_are_described_with_their_key_fields() {
     }
 }
 
-#[test]
-fn gmm_messages_are_named() {
-    for Captured { direction, pdu, line } in of_layer("gmm").into_iter().flatten() {
-        let description = describe(direction, &pdu).unwrap();
-        assert_eq!(description["message"], line["message"]);
-        assert_eq!(description["body"], hex::encode(&pdu[2..]));
-    }
-}
-
 /// Encoding may drop the elements that have no field, but must not change or add any.
 #[test]
-fn eps_messages_decode_and_keep_their_elements() {
-    for Captured { direction, pdu, line } in of_layer("nas-eps").into_iter().flatten() {
+fn messages_decode_and_keep_their_elements() {
+    for Captured { direction, pdu, line } in all() {
         let received = unprotect(None, direction, &pdu).unwrap();
         let message = Message::decode(direction, &received.plain).unwrap();
         assert_eq!(message.name(), line["message"]);
@@ -72,6 +67,10 @@ fn eps_messages_decode_and_keep_their_elements() {
         for (name, value) in again["ies"].as_object().unwrap() {
             // One that is shown as octets was sent with wrong filler bits, which encoding corrects.
             let sent = &original["ies"][name];
+            // These two have no field, but are mandatory.
+            if name.starts_with("radio-priority") {
+                continue;
+            }
             assert!(value == sent || sent.get("octets").is_some(), "{name} of {line}: {value}");
         }
     }

@@ -6,7 +6,7 @@ use cellbench_nas::*;
 use cellbench_types::{Direction, Eea, Eia, Key, Plmn, Tai};
 
 use crate::support::{Message, bytes};
-use crate::{captured, samples};
+use crate::{captured, samples, samples_iu};
 
 /// Up to the length of the ESM message container.
 const ATTACH_REQUEST: &str = "074171 080910101032547698 02f070";
@@ -18,7 +18,7 @@ fn attach_request(rest: &str) -> AttachRequest {
 
 #[test]
 fn every_message_survives_a_round_trip_under_one_name() {
-    for message in samples::all() {
+    for message in samples::all().into_iter().chain(samples_iu::all()) {
         let octets = message.encode().unwrap();
         assert_eq!(describe(message.direction(), &octets).unwrap()["message"], message.name());
         assert_eq!(Message::decode(message.direction(), &octets), Ok(message));
@@ -148,13 +148,14 @@ fn mutate(rng: &mut fastrand::Rng, octets: &mut Vec<u8>) {
 
 #[test]
 fn mutated_messages_cause_no_panic_and_decode_stably() {
-    let ours = samples::all().into_iter().map(|m| (m.direction(), m.encode().unwrap()));
-    let theirs = captured::of_layer("nas-eps").into_iter().flatten().map(|c| (c.direction, c.pdu));
+    let ours =
+        samples::all().into_iter().chain(samples_iu::all()).map(|m| (m.direction(), m.encode().unwrap()));
+    let theirs = captured::all().map(|c| (c.direction, c.pdu));
     let seeds: Vec<_> = ours.chain(theirs).collect();
     let mut context = SecurityContext::new(Ksi::native(0), Key([1; 32]), Eea::Eea0, Eia::Eia2);
     let mut rng = fastrand::Rng::with_seed(24301);
     let mut decoded = 0;
-    for _ in 0..30_000 {
+    for _ in 0..45_000 {
         let (direction, mut pdu) = rng.choice(&seeds).unwrap().clone();
         (0..rng.u8(1..4)).for_each(|_| mutate(&mut rng, &mut pdu));
         let description = describe(direction, &pdu);
@@ -170,5 +171,5 @@ fn mutated_messages_cause_no_panic_and_decode_stably() {
             decoded += 1;
         }
     }
-    assert!(decoded > 3_000, "only {decoded} mutants got past the decoder");
+    assert!(decoded > 5_000, "only {decoded} mutants got past the decoder");
 }

@@ -27,6 +27,9 @@ def main() -> None:
         "k_enb_star_high": kdf(k_enb, 0x13, pci, (66886).to_bytes(3, "big")),
         "k_nas_enc": kdf(k_asme, 0x15, b"\x01", b"\x02")[16:],
         "k_nas_int": kdf(k_asme, 0x15, b"\x02", b"\x02")[16:],
+        "nas_token": kdf(k_asme, 0x17, (0x010203).to_bytes(4, "big"))[30:],
+        "mapped_ck_ik": kdf(k_asme, 0x1B, (0x010203).to_bytes(4, "big")),
+        "mapped_k_asme": kdf(ck + ik, 0x19, b"from", b"into"),
         "hash_mme": hmac.digest(bytes(32), b"request", "sha256")[24:],
     }
     for name, key in keys.items():

@@ -4,6 +4,8 @@ mod authentication;
 mod captured;
 mod codec;
 mod dissectors;
+mod iu;
 mod samples;
+mod samples_iu;
 mod security;
 mod support;

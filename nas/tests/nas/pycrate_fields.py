@@ -36,6 +36,8 @@ def render(message: Layer3) -> str:
             parts.append(f"{element._name}={','.join(values(element[-1]))}")
         elif element._name == "ESMHeader":
             parts.append(f"EBI={element['EPSBearerId'].get_val()} PTI={element['PTI'].get_val()}")
+        elif element._name == "SMHeader":
+            parts.append(f"TI={','.join(values(element['TIPD']))}")
         elif isinstance(element, Atom) and element._name not in FRAMING:
             parts.append(f"{element._name}={','.join(values(element))}")
     return " ".join(parts)

@@ -1,4 +1,4 @@
-//! Every message with every field set. `pycrate_fields.txt` has the values of each, in the same order.
+//! Every message of EPS with every field set. `pycrate_fields.txt` has the values of each, in the same order.
 
 use std::net::Ipv4Addr;
 
@@ -7,21 +7,21 @@ use cellbench_types::{Guti, Imsi, Plmn, Tai};
 
 use crate::support::Message;
 
-const HOME: Plmn = Plmn::new("001", "01");
-const VISITED: Plmn = Plmn::new("310", "102");
+pub(crate) const HOME: Plmn = Plmn::new("001", "01");
+pub(crate) const VISITED: Plmn = Plmn::new("310", "102");
 const GUTI: Guti = Guti { plmn: HOME, mmegi: 64000, mmec: 127, m_tmsi: 305_419_896 };
 const OTHER_GUTI: Guti = Guti { plmn: VISITED, mmegi: 1, mmec: 2, m_tmsi: 3 };
 const TAI: Tai = Tai { plmn: VISITED, tac: 258 };
-const LAI: Lai = Lai { plmn: HOME, lac: 772 };
+pub(crate) const LAI: Lai = Lai { plmn: HOME, lac: 772 };
 const KSI: Ksi = Ksi::native(3);
 const IPV4: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 2);
 const INTERFACE: [u8; 8] = [1, 2, 3, 4, 5, 6, 7, 8];
 
-fn up(message: impl Into<Uplink>) -> Message {
+pub(crate) fn up(message: impl Into<Uplink>) -> Message {
     Message::Up(Box::new(message.into()))
 }
 
-fn down(message: impl Into<Downlink>) -> Message {
+pub(crate) fn down(message: impl Into<Downlink>) -> Message {
     Message::Down(Box::new(message.into()))
 }
 
@@ -41,11 +41,11 @@ pub(crate) fn all() -> Vec<Message> {
     .collect()
 }
 
-fn imsi(digits: &str) -> Imsi {
+pub(crate) fn imsi(digits: &str) -> Imsi {
     digits.parse().unwrap()
 }
 
-fn timer(seconds: u64) -> Option<GprsTimer> {
+pub(crate) fn timer(seconds: u64) -> Option<GprsTimer> {
     GprsTimer::from_secs(seconds)
 }
 
@@ -219,6 +219,8 @@ fn common_procedures() -> Vec<Message> {
         ksi: KSI,
         replayed_capability: UeSecurityCapability(vec![0xf0, 0x70, 0xc0, 0x40, 0x70]),
         imeisv_request: true,
+        replayed_nonce_ue: Some([4, 5, 6, 7]),
+        nonce_mme: Some([8, 9, 10, 11]),
         hash_mme: Some(INTERFACE),
         replayed_additional_capability: Some([0xf0, 0, 0x70, 0]),
     };

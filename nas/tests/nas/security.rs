@@ -52,6 +52,19 @@ fn keys_agree_with_python_for_both_lengths_of_mnc() {
     }
 }
 
+#[test]
+fn mapped_keys_agree_with_python() {
+    let Some((vector, expected)) = reference_keys("001", "01") else { return };
+    let native = UmtsContext { cksn: Cksn(0), keys: vector.keys };
+    assert_eq!(hex::encode(native.mapped_k_asme(*b"from", *b"into").0), expected["mapped_k_asme"]);
+    let mut context = SecurityContext::new(Ksi::native(4), vector.k_asme, Eea::Eea2, Eia::Eia2);
+    context.uplink_count = 0x01_0203;
+    let (UmtsContext { cksn, keys }, nas_token) = context.map_to_umts();
+    assert_eq!(hex::encode([keys.ck.0, keys.ik.0].concat()), expected["mapped_ck_ik"]);
+    assert_eq!(hex::encode(nas_token), expected["nas_token"]);
+    assert_eq!((cksn, context.uplink_count), (Cksn(4), 0x01_0204));
+}
+
 /// Builds 128-EEA2 and 128-EIA2 (TS 33.401 §B.1.3, §B.2.3) from OpenSSL's AES.
 #[test]
 fn protected_messages_agree_with_openssl() {
