@@ -10,6 +10,7 @@ use crate::asn1::{self, Bits, Int, NOT_DECODED, Wire};
 use crate::lte::wire::{self as wide, capability, message_name, uplink};
 use crate::lte::{self, DlCcch, DlDcch, EutraCapability, Pcch, UlCcch, UlDcch};
 use crate::nbiot::{self, wire as narrow};
+use crate::umts::{self, wire as utra};
 
 /// A logical channel, with the transport channel where that decides the message set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +70,31 @@ macro_rules! codec {
 codec! {
     lte::BcchDlSch: wide::broadcast::BcchDlSch,
     nbiot::BcchDlSch: narrow::broadcast::BcchDlSch,
+    umts::Pcch: utra::paging::Pcch,
+}
+
+/// The codec of a UTRA channel whose messages have a place for `integrityCheckInfo`.
+macro_rules! utra_codec {
+    ($($name:ident($($protected:ident)?): $module:ident::$wire:ident,)*) => {$(
+        impl umts::$name {
+            /// If it is `protected`, it has an `integrityCheckInfo` of zeros, for the caller to fill in.
+            pub fn to_uper(&self $(, $protected: bool)?) -> Result<Vec<u8>, Error> {
+                let message = utra::$module::$wire::new(self)?;
+                asn1::encode(&utra::$module::$name::new(message, [$($protected)?].contains(&true)))
+            }
+
+            /// Ignores `integrityCheckInfo`, padding, extensions, and fields that this type has no place for.
+            pub fn from_uper(bytes: &[u8]) -> Result<Self, Error> {
+                asn1::decode::<utra::$module::$name>(Channel::$name.name(), bytes)?.message.read()
+            }
+        }
+    )*};
+}
+utra_codec! {
+    DlCcch(): downlink::DlCcchType,
+    DlDcch(protected): downlink::DlDcchType,
+    UlCcch(): uplink::UlCcchType,
+    UlDcch(protected): uplink::UlDcchType,
 }
 
 /// The codec of an LTE type that serves NB-IoT too.
@@ -141,7 +167,8 @@ pub fn short_mac_input(target_cell_identity: u32, source: Pci, c_rnti: Rnti) -> 
 
 /// A message as JSON: `message` is its name, and its fields follow under their ASN.1 names.
 ///
-/// Bit strings are numbers, octet strings are hex, and the `criticalExtensions` wrapper is left out.
+/// Bit strings are numbers, octet strings and UTRA's segments are hex, and the `criticalExtensions` or `r3` wrapper is
+/// left out.
 /// `fully_decoded` is false if an extension was stepped over or some field reads "(not decoded)".
 pub fn describe(rat: Rat, channel: Channel, bytes: &[u8]) -> Result<Value, Error> {
     macro_rules! reader {
@@ -160,7 +187,15 @@ pub fn describe(rat: Rat, channel: Channel, bytes: &[u8]) -> Result<Value, Error
     let describe = match rat {
         Rat::Lte => reader!(wide),
         Rat::NbIot => reader!(narrow),
-        Rat::Umts => return Err(not_e_utra()),
+        Rat::Umts => match channel {
+            Channel::BcchBch => describe_as::<utra::segments::BcchBch>,
+            Channel::BcchDlSch => return Err(Error::Unsupported("a DL-SCH in UTRA".into())),
+            Channel::Pcch => describe_as::<utra::paging::Pcch>,
+            Channel::DlCcch => describe_as::<utra::downlink::DlCcch>,
+            Channel::DlDcch => describe_as::<utra::downlink::DlDcch>,
+            Channel::UlCcch => describe_as::<utra::uplink::UlCcch>,
+            Channel::UlDcch => describe_as::<utra::uplink::UlDcch>,
+        },
     };
     describe(channel, bytes)
 }

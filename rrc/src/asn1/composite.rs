@@ -11,7 +11,7 @@ pub(crate) trait Wire: Encode + Decode + Describe {}
 impl<T: Encode + Decode + Describe> Wire for T {}
 
 /// Writes a CHOICE of two, of which only one has contents; `flag` is the index of that one.
-fn write_flagged<'e, E: Encoder<'e>, T: Encode>(
+pub(crate) fn write_flagged<'e, E: Encoder<'e>, T: Encode>(
     encoder: &mut E,
     flag: bool,
     value: &Option<T>,
@@ -20,11 +20,14 @@ fn write_flagged<'e, E: Encoder<'e>, T: Encode>(
     value.iter().try_for_each(|value| value.encode(encoder))
 }
 
-fn read_flagged<D: Decoder, T: Decode>(decoder: &mut D, flag: bool) -> Result<Option<T>, D::Error> {
+pub(crate) fn read_flagged<D: Decoder, T: Decode>(
+    decoder: &mut D,
+    flag: bool,
+) -> Result<Option<T>, D::Error> {
     (bool::decode(decoder)? == flag).then(|| T::decode(decoder)).transpose()
 }
 
-fn describe_flagged<T: Describe>(value: &Option<T>, some: &str, none: &str) -> Value {
+pub(crate) fn describe_flagged<T: Describe>(value: &Option<T>, some: &str, none: &str) -> Value {
     object([value.as_ref().map_or((none, Some(Value::Null)), |value| (some, Some(value.describe())))])
 }
 

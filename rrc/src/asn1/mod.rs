@@ -4,12 +4,12 @@
 mod composite;
 mod enumerated;
 mod simple;
+mod structured;
 
 pub(crate) use composite::*;
 pub(crate) use enumerated::*;
 pub(crate) use simple::*;
-// The derives call these traits without naming them.
-pub(crate) use rasn::{AsnType as _, Decoder as _};
+pub(crate) use structured::*;
 
 use rasn::error::{DecodeError, DecodeErrorKind, EncodeErrorKind};
 use serde_json::Value;
@@ -65,64 +65,6 @@ pub(crate) fn object<const N: usize>(fields: [(&str, Option<Value>); N]) -> Valu
     fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
 
-/// Defines SEQUENCEs. A field is `name "asn1-Name": Type`, with `?:` if it is OPTIONAL or has a DEFAULT.
-/// `#[non_exhaustive]` is the extension marker: additions are stepped over.
-macro_rules! sequence {
-    ($($(#[$meta:meta])* $name:ident {
-        $($field:ident $label:literal $(?: $optional:ty)? $(: $required:ty)?,)*
-    })*) => {$(
-        #[derive(rasn::AsnType, rasn::Encode, rasn::Decode)]
-        #[rasn(automatic_tags)]
-        $(#[$meta])*
-        pub(crate) struct $name {
-            $(pub(crate) $field: $(Option<$optional>)? $($required)?,)*
-        }
-
-        impl $crate::asn1::Describe for $name {
-            fn describe(&self) -> serde_json::Value {
-                $crate::asn1::object([$((
-                    $label,
-                    $(self.$field.as_ref().map(<$optional>::describe))?
-                    $(Some(<$required>::describe(&self.$field)))?
-                ),)*])
-            }
-        }
-    )*};
-}
-
-/// Defines CHOICEs without an extension marker; [`Extensible`] adds one.
-macro_rules! choice {
-    ($($(#[$meta:meta])* $name:ident { $($variant:ident $label:literal: $type:ty,)* })*) => {$(
-        #[derive(rasn::AsnType, rasn::Encode, rasn::Decode)]
-        #[rasn(choice, automatic_tags)]
-        #[allow(clippy::large_enum_variant, reason = "a wire value lives only until it is converted")]
-        $(#[$meta])*
-        pub(crate) enum $name {
-            $($variant($type),)*
-        }
-
-        impl $crate::asn1::Describe for $name {
-            fn describe(&self) -> serde_json::Value {
-                match self {
-                    $(Self::$variant(value) => $crate::asn1::object([($label, Some(value.describe()))]),)*
-                }
-            }
-
-            fn alternative(&self) -> Option<&'static str> {
-                match self {
-                    $(Self::$variant(_) => Some($label),)*
-                }
-            }
-
-            fn loses_position(&self) -> bool {
-                match self {
-                    $(Self::$variant(value) => value.loses_position(),)*
-                }
-            }
-        }
-    )*};
-}
-
 /// Implements `rasn`'s traits for a type that writes its parts one after the other. PER has no tags.
 macro_rules! uper {
     (
@@ -154,4 +96,4 @@ macro_rules! uper {
     };
 }
 
-pub(crate) use {choice, sequence, uper};
+pub(crate) use uper;

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::{Describe, NOT_DECODED, Result, uper};
 
 /// Writes a constrained whole number (X.691 §11.5): also an index, a short length or a few bits.
-pub(super) fn write_number<'e, E: Encoder<'e>>(
+pub(crate) fn write_number<'e, E: Encoder<'e>>(
     encoder: &mut E,
     what: &str,
     value: i128,
@@ -21,7 +21,7 @@ pub(super) fn write_number<'e, E: Encoder<'e>>(
     encoder.encode_integer(Tag::INTEGER, &range, &value, Identifier::EMPTY).map(drop)
 }
 
-pub(super) fn read_number<D: Decoder, T: TryFrom<i128>>(
+pub(crate) fn read_number<D: Decoder, T: TryFrom<i128>>(
     decoder: &mut D,
     (min, max): (i128, i128),
 ) -> Result<T, D::Error> {

@@ -6,6 +6,7 @@ mod bch;
 mod broadcast;
 mod downlink;
 mod uplink;
+pub(crate) mod wire;
 
 pub use bch::*;
 pub use broadcast::*;

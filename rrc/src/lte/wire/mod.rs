@@ -18,7 +18,7 @@ use crate::Error;
 use crate::asn1::*;
 
 /// Unwraps a field that is OPTIONAL on the wire but not in the plain form.
-fn required<T>(field: Option<T>, name: &str) -> Result<T> {
+pub(crate) fn required<T>(field: Option<T>, name: &str) -> Result<T> {
     field.ok_or_else(|| Error::Unsupported(format!("a configuration without {name}")))
 }
 
@@ -35,7 +35,7 @@ pub(crate) fn half_of_odd(dbm: i16) -> Result<i16> {
     steps.ok_or_else(|| Error::Unencodable(format!("{dbm} dBm is not odd")))
 }
 
-fn not_modelled(name: &str) -> Error {
+pub(crate) fn not_modelled(name: &str) -> Error {
     Error::Unencodable(format!("the contents of {name} are not modelled"))
 }
 
