@@ -1,13 +1,14 @@
 //! An LTE cell, and what it tells each UE.
 
 use cellbench_config::{CarrierPlan, CellSpec, NetworkConfig};
-use cellbench_rrc::lte::{BcchDlSch, InterFreqCarrier, Sib, Sib1, Sib2, Sib3, Sib5};
+use cellbench_rrc::lte::{BcchDlSch, InterFreqCarrier, Sib, Sib1, Sib2, Sib3, Sib5, Sib6};
 use cellbench_types::lte::{
     CommonConfig, CqiReportPeriodic, DedicatedConfig, MacMainConfig, PhichConfig, PhichResource, PhrConfig,
     PhysicalCell, PhysicalConfigDedicated, SchedulingRequestConfig,
 };
 use cellbench_types::{Bandwidth, Earfcn, Tti};
 
+use super::Neighbours;
 use crate::NetworkError;
 use crate::enb::{CellConfig, ConnectionId};
 
@@ -16,6 +17,7 @@ pub(super) fn config(
     earfcn: Earfcn,
     network: &NetworkConfig,
     plan: &CarrierPlan,
+    others: &Neighbours,
 ) -> Result<CellConfig, NetworkError> {
     let bandwidth = network.bandwidth;
     // Cells that are meant for different carriers may have the same root, and would answer the same preamble.
@@ -34,6 +36,11 @@ pub(super) fn config(
             neighbours.into_iter().map(|earfcn| InterFreqCarrier::new(earfcn, bandwidth)).collect();
         sibs.push(Sib::Sib5(Sib5 { carriers }));
         scheduled.push(5);
+    }
+    let utra_carriers = others.utra_carriers();
+    if !utra_carriers.is_empty() {
+        sibs.push(Sib::Sib6(Sib6::new(&utra_carriers)));
+        scheduled.push(6);
     }
     let sib1 = Sib1::new(&[spec.plmn], spec.tac, spec.cell_identity(), network.band.number(), &scheduled);
 

@@ -2,12 +2,22 @@
 
 pub(crate) mod lte;
 mod nbiot;
+mod neighbours;
+#[cfg(test)]
+mod tests;
+pub(crate) mod umts;
 
 use cellbench_config::{CarrierPlan, CellName, CellSpec, NetworkConfig};
+use cellbench_rrc::lte::Channel;
+use cellbench_rrc::umts::SYSTEM_INFORMATION;
 use cellbench_types::Rat;
+pub(crate) use neighbours::Neighbours;
 
 use crate::NetworkError;
-use crate::enb::{CellConfig, CellId, Command, NbCellConfig};
+use crate::enb::{CellConfig, CellId, Command, NbCellConfig, UmtsCellConfig};
+
+/// The 246 bits of a block of the BCH.
+const BCH_OCTETS: usize = 31;
 
 pub(crate) fn cell_id(name: CellName) -> CellId {
     CellId(name as u8)
@@ -26,11 +36,13 @@ pub(crate) struct Cell {
 pub(crate) enum Config {
     Lte(Box<CellConfig>),
     NbIot(Box<NbCellConfig>),
+    Umts(Box<UmtsCellConfig>),
 }
 
 impl Cell {
     pub(crate) fn new(
         spec: CellSpec,
+        neighbours: &Neighbours,
         network: &NetworkConfig,
         plan: &CarrierPlan,
     ) -> Result<Self, NetworkError> {
@@ -39,9 +51,9 @@ impl Cell {
             NetworkError::Misuse(format!("the carrier of cell {} is outside the band", spec.name))
         })?;
         let config = match spec.name.rat() {
-            Rat::Lte => Config::Lte(Box::new(lte::config(&spec, earfcn, network, plan)?)),
+            Rat::Lte => Config::Lte(Box::new(lte::config(&spec, earfcn, network, plan, neighbours)?)),
             Rat::NbIot => Config::NbIot(Box::new(nbiot::config(&spec, earfcn, network)?)),
-            Rat::Umts => return Err(NetworkError::Misuse("UTRA cells are not supported".into())),
+            Rat::Umts => Config::Umts(Box::new(umts::config(&spec, earfcn, network, neighbours)?)),
         };
         Ok(Self { spec, config, has_been_on: false })
     }
@@ -52,11 +64,12 @@ impl Cell {
         match &self.config {
             Config::Lte(config) => Command::Configure { cell, config: config.clone() },
             Config::NbIot(config) => Command::ConfigureNb { cell, config: config.clone() },
+            Config::Umts(config) => Command::ConfigureUmts { cell, config: config.clone() },
         }
     }
 
-    /// Its BCCH-DL-SCH messages, with their names.
-    pub(crate) fn broadcast(&self) -> impl Iterator<Item = (&'static str, &[u8])> {
+    /// Its BCCH-DL-SCH messages or in UTRA one cycle of its BCH, each with its channel and name.
+    pub(crate) fn broadcast(&self) -> Vec<(Channel, &'static str, &[u8])> {
         let (names, sib1, si_messages) = match &self.config {
             Config::Lte(config) => {
                 (["SystemInformationBlockType1", "SystemInformation"], &config.sib1, &config.si_messages)
@@ -66,16 +79,20 @@ impl Cell {
                 &config.sib1,
                 &config.si_messages,
             ),
+            Config::Umts(config) => {
+                let payloads = config.broadcast.iter().map(|block| &block.0[..BCH_OCTETS]);
+                return payloads.map(|payload| (Channel::BcchBch, SYSTEM_INFORMATION, payload)).collect();
+            }
         };
-        std::iter::once((names[0], &sib1[..]))
-            .chain(si_messages.iter().map(move |message| (names[1], &message[..])))
+        let others = si_messages.iter().map(|message| (Channel::BcchDlSch, names[1], &message[..]));
+        std::iter::once((Channel::BcchDlSch, names[0], &sib1[..])).chain(others).collect()
     }
 
     /// For a procedure that only LTE has.
     pub(crate) fn lte(&self) -> Result<&CellConfig, NetworkError> {
         match &self.config {
             Config::Lte(config) => Ok(config),
-            Config::NbIot(_) => {
+            Config::NbIot(_) | Config::Umts(_) => {
                 Err(NetworkError::Misuse(format!("cell {} is not an LTE cell", self.spec.name)))
             }
         }
