@@ -9,6 +9,7 @@ use cellbench_types::umts::{
 use num_complex::Complex32;
 
 use super::UplinkError;
+use crate::coding::vectorised;
 use crate::umts::codes;
 use crate::umts::transport::Link;
 
@@ -88,18 +89,20 @@ impl Format {
 
     /// As many chips as there are control symbols for. `data` is the slot's data part, if it has one.
     pub(super) fn spread(&self, slot: usize, control: &[f32], data: &[f32], chips: &mut [Complex32]) {
-        for (chips, symbol) in chips.chunks_mut(SYMBOL).zip(control) {
-            for (chip, code) in chips.iter_mut().zip(&self.control_code) {
-                *chip = Complex32::new(0.0, symbol * code);
+        vectorised! {
+            for (chips, symbol) in chips.chunks_mut(SYMBOL).zip(control) {
+                for (chip, code) in chips.iter_mut().zip(&self.control_code) {
+                    *chip = Complex32::new(0.0, symbol * code);
+                }
             }
-        }
-        for (chips, symbol) in chips.chunks_mut(CHIPS_PER_SLOT / data.len().max(1)).zip(data) {
-            for (chip, code) in chips.iter_mut().zip(&self.data_code) {
-                chip.re = symbol * code;
+            for (chips, symbol) in chips.chunks_mut(CHIPS_PER_SLOT / data.len().max(1)).zip(data) {
+                for (chip, code) in chips.iter_mut().zip(&self.data_code) {
+                    chip.re = symbol * code;
+                }
             }
-        }
-        for (chip, code) in chips.iter_mut().zip(self.scrambling(slot)) {
-            *chip *= code * std::f32::consts::FRAC_1_SQRT_2;
+            for (chip, code) in chips.iter_mut().zip(self.scrambling(slot)) {
+                *chip *= code * std::f32::consts::FRAC_1_SQRT_2;
+            }
         }
     }
 }
