@@ -32,6 +32,8 @@ pub enum Entry {
     Level(Level),
     /// A step of the case begins.
     Step(String),
+    /// The case has stopped early. What follows puts things right, for this purpose.
+    Recovery(&'static str),
     /// What is done to the device, or a line of the dialogue with it.
     Device(String),
     Note(String),

@@ -11,7 +11,7 @@ pub(crate) fn text(trace: &Trace) -> String {
             }
             What::Level { dbm } => dbm.map_or("off".into(), |dbm| format!("level {dbm:.1} dBm")),
             What::Step { step } => format!("step {step}"),
-            What::Device { text } | What::Note { text } => text.clone(),
+            What::Recovery { text } | What::Device { text } | What::Note { text } => text.clone(),
             What::Unknown => return None,
         };
         Some(format!("{:9.3}  {}  {what}", event.at_s, event.cell.as_deref().unwrap_or(" ")))

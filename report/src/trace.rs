@@ -49,6 +49,10 @@ pub(crate) enum What {
     Step {
         step: String,
     },
+    /// What follows is no part of the case.
+    Recovery {
+        text: String,
+    },
     Device {
         text: String,
     },
@@ -103,6 +107,11 @@ impl Trace {
         write_atomically(&folder.join(Self::FILE), &serde_json::to_vec(self)?)
     }
 
+    /// When the case stopped, if more was done after that.
+    pub(crate) fn recovery_s(&self) -> Option<f64> {
+        self.events.iter().find(|event| matches!(event.what, What::Recovery { .. })).map(|event| event.at_s)
+    }
+
     /// The cells that were on at some time, in order of their names.
     pub(crate) fn cells(&self) -> Vec<&str> {
         let on_air = self.events.iter().filter(|event| !matches!(event.what, What::Level { dbm: None }));
@@ -139,6 +148,9 @@ impl What {
             }
             Entry::Level(level) => Self::Level { dbm: level.0.map(|level| level.0) },
             Entry::Step(step) => Self::Step { step: step.clone() },
+            Entry::Recovery(purpose) => {
+                Self::Recovery { text: format!("the case has stopped; what follows is to {purpose}") }
+            }
             Entry::Device(text) => Self::Device { text: hidden(text) },
             Entry::Note(text) => Self::Note { text: hidden(text) },
         })

@@ -33,6 +33,14 @@ fn every_message_of_real_devices_and_networks_is_named_and_gmm_has_its_fields() 
 }
 
 #[test]
+fn umts_rrc_is_decoded_on_the_channels_that_it_has() {
+    let text = cellbench(&["decode", "umts-rrc.ul-dcch", "4400"]).exits_with(0).stdout;
+    assert!(text.starts_with("message: RRCConnectionReleaseComplete\n"), "{text}");
+    let stderr = cellbench(&["decode", "umts-rrc.bcch-dl-sch", "00"]).exits_with(2).stderr;
+    assert!(stderr.contains("DL-SCH in UTRA"), "{stderr}");
+}
+
+#[test]
 fn hex_is_taken_as_logs_print_it() {
     for hex in ["074b0a", "0x074B0A", "07 4b 0a", "07:4b:0a"] {
         let text = cellbench(&["decode", "nas-dl", hex]).exits_with(0).stdout;

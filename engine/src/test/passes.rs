@@ -1,5 +1,7 @@
 //! A table that is run more than once, and what must be undone however a case ends.
 
+use cellbench_network::Entry;
+
 use super::Test;
 use crate::Outcome;
 use crate::steps::{PREAMBLE, Round, Steps};
@@ -31,7 +33,7 @@ impl Test<'_> {
         if let Cause::Error(_) = *stop.0 {
             return Some(failure(stop.clone()));
         }
-        self.network().note(format!("the case has stopped; what follows is to {purpose}"));
+        self.network().log(Entry::Recovery(purpose));
         let steps = std::mem::replace(&mut self.steps, Steps::new());
         self.restart_guard();
         let recovered = recover(self);

@@ -53,7 +53,9 @@ fn packet(record: &Record) -> Option<(Vec<u8>, Option<Direction>)> {
             (exported("gsm_a_dtap", bytes), Some(*direction))
         }
         Entry::Nas { bytes, .. } => (exported("nas-eps_plain", bytes), None),
-        Entry::Level(_) | Entry::Step(_) | Entry::Device(_) | Entry::Note(_) => return None,
+        Entry::Level(_) | Entry::Step(_) | Entry::Recovery(_) | Entry::Device(_) | Entry::Note(_) => {
+            return None;
+        }
     })
 }
 

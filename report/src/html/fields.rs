@@ -13,8 +13,8 @@ const CONTEXT: usize = 4;
 const EPS_CONTAINER: &str = "dedicatedInfoNAS";
 const UMTS_CONTAINER: &str = "nas-Message";
 
-/// Where a message table of TS 36.523-1 and the decoder name a field differently. Both in the form of `folded`.
-const SYNONYMS: [(&str, &str); 8] = [
+/// Where a message table of a case and the decoder name a field differently. Both in the form of `folded`.
+const SYNONYMS: [(&str, &str); 12] = [
     ("oldgutiorimsi", "epsmobileidentity"),
     ("gutiorimsi", "epsmobileidentity"),
     ("ksi", "naskeysetidentifier"),
@@ -23,6 +23,10 @@ const SYNONYMS: [(&str, &str); 8] = [
     ("res", "authenticationresponseparameter"),
     ("messageauthenticationcode", "shortmac"),
     ("oldlocationareaidentification", "oldlai"),
+    ("ptmsiorimsi", "mobileidentity"),
+    ("gprscipheringkeysequencenumber", "cipheringkeysequencenumber"),
+    ("auts", "authenticationfailureparameter"),
+    ("poweroff", "detachtype"),
 ];
 
 #[derive(Clone)]

@@ -14,7 +14,9 @@ const PAUSE_S: f64 = 2.0;
 
 pub(super) struct Ladder {
     lanes: Vec<Lane>,
-    pub(super) rows: Vec<Row>,
+    rows: Vec<Row>,
+    /// The row that says that the case has stopped, if more was done then.
+    recovery: Option<usize>,
     /// The row with the message that the case's mismatch is about.
     culprit: Option<usize>,
 }
@@ -83,8 +85,12 @@ impl Ladder {
             cell: (*cell).into(),
             x: 94 - gap * (cells.len() - 1 - index),
         };
-        let mut ladder =
-            Self { lanes: cells.iter().enumerate().map(lane).collect(), rows: Vec::new(), culprit: None };
+        let mut ladder = Self {
+            lanes: cells.iter().enumerate().map(lane).collect(),
+            rows: Vec::new(),
+            recovery: None,
+            culprit: None,
+        };
         let mut events = trace.events.iter().peekable();
         while let Some(event) = events.next() {
             match events.peek().and_then(|next| nas_with_carrier(event, next)) {
@@ -95,11 +101,17 @@ impl Ladder {
                 None => ladder.add(event, &result.id),
             }
         }
-        if result.step.is_some() && ladder.rows.last().is_some_and(|row| result.air_s - row.at_s > PAUSE_S) {
+        let ends_in_pause = ladder.rows.last().is_some_and(|row| result.air_s - row.at_s > PAUSE_S);
+        if result.step.is_some() && ladder.recovery.is_none() && ends_in_pause {
             ladder.push(result.air_s, Content::Note("the case is stopped".into()));
         }
         ladder.culprit = result.mismatch.as_ref().and_then(|mismatch| ladder.blame(mismatch));
         ladder
+    }
+
+    /// Without what was done after the case had stopped.
+    pub(super) fn rows_of_the_case(&self) -> &[Row] {
+        &self.rows[..self.recovery.map_or(self.rows.len(), |row| row + 1)]
     }
 
     /// The rows before the first step, unless the case got no further.
@@ -113,7 +125,7 @@ impl Ladder {
 
     /// The last rows before the case stopped, with the message at fault opened.
     pub(super) fn lead_up(&self) -> Option<Excerpt> {
-        let end = self.culprit.map_or(self.rows.len(), |row| row + 1);
+        let end = self.culprit.map_or(self.rows_of_the_case().len(), |row| row + 1);
         let is_telling = |row: &&Row| match &row.content {
             Content::Arrow(arrow) => arrow.kind != Kind::Broadcast,
             Content::Note(_) => self.culprit.is_none(),
@@ -172,6 +184,10 @@ impl Ladder {
                     Content::Steps(vec![step.clone()], Some(format!("{case}/{}", self.rows.len()))),
                 ),
             },
+            What::Recovery { text } => {
+                self.recovery = Some(self.rows.len());
+                self.push(event.at_s, Content::Note(text.clone()));
+            }
             What::Device { text } => {
                 if let Some(action) = text.strip_prefix("user: ") {
                     self.push(event.at_s, Content::Action(action.into()));
@@ -242,7 +258,8 @@ impl Ladder {
                 .strip_prefix(&message.name)
                 .is_some_and(|rest| !rest.starts_with(char::is_alphabetic)),
         };
-        self.rows.iter_mut().enumerate().rev().find_map(|(index, row)| {
+        let end = self.rows_of_the_case().len();
+        self.rows[..end].iter_mut().enumerate().rev().find_map(|(index, row)| {
             let Content::Arrow(arrow @ Arrow { uplink: true, .. }) = &mut row.content else { return None };
             let message = arrow.messages.iter_mut().find(is_meant)?;
             if let Some(field) = &mismatch.field {
@@ -289,5 +306,26 @@ fn step_label(steps: &[String]) -> String {
     match steps {
         [step] => place(step),
         _ => format!("steps {}", steps.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn what_comes_after_the_case_has_stopped_is_not_blamed() {
+        let request = |at_s: f64| json!({ "at_s": at_s, "kind": "message", "name": "ATTACH REQUEST", "uplink": true, "octets": "", "fields": {} });
+        let events = [request(1.0), json!({ "at_s": 1.0, "kind": "recovery", "text": "" }), request(2.0)];
+        let trace = serde_json::from_value(json!({ "format": 1, "purposes": [], "events": events })).unwrap();
+        let result = json!({
+            "id": "12.9.6", "title": "", "verdict": "FAIL", "step": "18", "expected": "", "received": "ATTACH REQUEST",
+            "purposes": {}, "steps": [], "deviations": [], "warnings": [], "air_s": 2.0, "wall_s": 1.0,
+            "radio": { "subframes": 2000, "late": 0, "lost": 0 },
+        });
+        let ladder = Ladder::new(&trace, &serde_json::from_value(result).unwrap());
+        assert_eq!((ladder.culprit, ladder.rows_of_the_case().len(), ladder.rows.len()), (Some(0), 2, 3));
     }
 }

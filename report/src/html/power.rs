@@ -50,7 +50,7 @@ impl PowerPlot {
             cells.iter().flat_map(|cell| changes(trace, cell)).filter_map(|(_, dbm)| dbm).collect();
         used.sort_by(|a, b| b.total_cmp(a));
         let highest = *used.first()?;
-        let end_s = result.air_s.max(0.001);
+        let end_s = trace.recovery_s().unwrap_or(result.air_s).max(0.001);
         let body_s = result.steps.iter().find(|step| step.step != "preamble").map(|step| step.at_s);
         let start_s = body_s.map_or(0.0, |body_s| (body_s - LEAD_IN * (end_s - body_s).max(0.1)).max(0.0));
         let axes = Axes { start_s, end_s, highest, lowest: used.last()?.min(highest - 30.0) };
@@ -58,8 +58,9 @@ impl PowerPlot {
         let curve = |(index, cell): (usize, &&str)| {
             let shift = SPREAD * (index as f64 - (cells.len() - 1) as f64 / 2.0);
             let y = |dbm| tenths(axes.y(dbm) + shift);
-            let (earlier, shown): (Vec<_>, Vec<_>) =
-                changes(trace, cell).partition(|&(at_s, _)| at_s <= start_s);
+            let (earlier, shown): (Vec<_>, Vec<_>) = changes(trace, cell)
+                .filter(|&(at_s, _)| at_s <= end_s)
+                .partition(|&(at_s, _)| at_s <= start_s);
             let first = y(earlier.last().and_then(|&(_, dbm)| dbm));
             let corners: String =
                 shown.iter().map(|&(at_s, dbm)| format!("H{}V{}", axes.x(at_s), y(dbm))).collect();

@@ -76,7 +76,7 @@ struct Span<'a> {
 /// The first is the preamble's, which has no mark in the ladder.
 fn spans(ladder: &Ladder) -> Vec<Span<'_>> {
     let mut spans = vec![Span::default()];
-    for row in &ladder.rows {
+    for row in ladder.rows_of_the_case() {
         match (&row.content, spans.last_mut()) {
             (Content::Steps(steps, anchor), _) => {
                 spans.extend(steps.iter().map(|_| Span { anchor: anchor.as_ref(), contents: Vec::new() }));
