@@ -8,7 +8,7 @@ mod umts;
 
 use cellbench_engine::Case;
 
-pub use generic::ordinary::serve;
+pub use generic::ordinary::{serve, serve_for};
 pub use generic::preamble::bearers_established as connect;
 pub use generic::trial::{end_attach, try_attach};
 pub use lab::case::into_engine as lab_case;

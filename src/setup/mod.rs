@@ -11,6 +11,8 @@ mod sdr;
 mod simulated;
 mod sqn;
 mod srsue;
+#[cfg(test)]
+mod tests;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;

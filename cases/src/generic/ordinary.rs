@@ -14,7 +14,7 @@ pub fn serve(t: &mut Test, levels: &[(CellName, Level)]) -> Outcome {
 }
 
 /// Ends with no connection, and with the same cell observed as before.
-pub(crate) fn serve_for(t: &mut Test, span: Duration) -> Outcome {
+pub fn serve_for(t: &mut Test, span: Duration) -> Outcome {
     let (end, observed) = (t.air_time().saturating_add(span), t.cell()?.name);
     while t.pause_until(end.saturating_sub(t.air_time()), |network| network.peek().is_some())? {
         _ = serve_next(t, None)?;
