@@ -64,7 +64,7 @@ impl Rrc {
     }
 
     pub(super) fn select_plmn(&mut self, plmn: Plmn) {
-        self.suitability.selected_plmn = Some(plmn);
+        (self.suitability.selected_plmn, self.search_is_due) = (Some(plmn), false);
         self.suitability.lift_limitations();
         if !matches!(self.activity, Activity::Dedicated) {
             self.start_selection();

@@ -48,7 +48,7 @@ impl NodeB {
         let sibs = [
             umts::Sib::Sib1(self.sib1),
             umts::Sib::Sib3(self.sib3),
-            umts::Sib::Sib5(Sib5 { common: CommonConfig::default(), bis: false }),
+            umts::Sib::Sib5(Sib5 { common: CommonConfig::default(), band: None }),
             umts::Sib::Sib7(Sib7 { ul_interference_dbm: -95 }),
             umts::Sib::Sib11(self.sib11.clone()),
             umts::Sib::Sib19(self.sib19.clone()),
