@@ -121,13 +121,15 @@ impl Nas {
         self.authentication[domain as usize].suspended_timer = None;
     }
 
-    /// §5.4.2.5. One that may be forged must at least follow a challenge (§5.4.2.7 l).
-    pub(super) fn on_authentication_reject(&mut self, domain: CnDomain, protected: bool) {
+    /// §5.4.2.5. One that may be forged must at least follow a challenge (§5.4.2.7 l). False if it is ignored.
+    pub(super) fn on_authentication_reject(&mut self, domain: CnDomain, protected: bool) -> bool {
         let challenged =
             self.timers.is_running(timers_of(domain).challenge) || self.has_refused_challenge(domain);
-        if challenged || !self.doubts(protected) {
+        let obeys = challenged || !self.doubts(protected);
+        if obeys {
             self.obey_authentication_reject(protected);
         }
+        obeys
     }
 
     /// Of the PS domain.

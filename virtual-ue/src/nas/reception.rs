@@ -76,7 +76,9 @@ impl Nas {
                 self.on_network_detach(request.detach_type, request.cause)
             }
             (Downlink::AuthenticationRequest(request), _) => self.on_authentication_request(&request),
-            (Downlink::AuthenticationReject(_), _) => self.on_authentication_reject(CnDomain::Ps, protected),
+            (Downlink::AuthenticationReject(_), _) => {
+                _ = self.on_authentication_reject(CnDomain::Ps, protected)
+            }
             (Downlink::IdentityRequest(request), _) => self.on_identity_request(&request),
             (Downlink::GutiReallocationCommand(command), _) => self.on_guti_reallocation(&command),
             (Downlink::ServiceAccept(_), State::Registered) => {}

@@ -71,6 +71,7 @@ impl Nas {
 
     /// §5.5.3.2.2, §5.5.3.3.2.
     pub(super) fn start_update(&mut self) {
+        // It exists whenever there is a P-TMSI to go by.
         let Some(guti) = self.old_guti() else {
             // §5.3.8 b.
             self.forget_registration(UpdateStatus::NotUpdated);

@@ -114,7 +114,10 @@ impl Nas {
         self.iu.mm = Mm::default();
         self.await_cs_release();
         self.registration.accept_cs(Some(accept.lai), accept.identity.as_ref());
-        self.accept_plmn(accept.lai.plmn, accept.equivalent_plmns.as_deref());
+        // Unless GMM has had the PLMN forbidden meanwhile.
+        if let Some(area) = self.selection.last_area().filter(|&area| self.may_register_in(area)) {
+            self.accept_plmn(area.plmn(), accept.equivalent_plmns.as_deref());
+        }
         if let Some(MobileIdentity::Tmsi(_)) = accept.identity {
             self.send_in(Cs, mm::TmsiReallocationComplete);
         }
@@ -152,6 +155,14 @@ impl Nas {
         }
         self.selection.end_user_choice();
         self.iu.mm = Mm::default();
+    }
+
+    /// §4.3.2.5.
+    pub(super) fn on_cs_authentication_reject(&mut self, protected: bool) {
+        if self.on_authentication_reject(Cs, protected) {
+            self.iu.mm = Mm::default();
+            self.await_cs_release();
+        }
     }
 
     /// §4.4.4.9. At the limit of attempts the UE waits for T3212, or for another location area.

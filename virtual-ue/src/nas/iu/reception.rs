@@ -66,7 +66,7 @@ impl Nas {
             }
             (Downlink::GmmAuthenticationAndCipheringRequest(request), _) => self.on_gprs_challenge(request),
             (Downlink::GmmAuthenticationAndCipheringReject(_), _) => {
-                self.on_authentication_reject(Ps, protected)
+                _ = self.on_authentication_reject(Ps, protected)
             }
             (Downlink::GmmIdentityRequest(request), _) => {
                 let identity = self.identity(Ps, request.identity_type, self.registration.gprs.p_tmsi);
@@ -95,7 +95,7 @@ impl Nas {
                     None => {}
                 }
             }
-            Downlink::MmAuthenticationReject(_) => self.on_authentication_reject(Cs, protected),
+            Downlink::MmAuthenticationReject(_) => self.on_cs_authentication_reject(protected),
             Downlink::MmIdentityRequest(request) => {
                 let identity = self.identity(Cs, request.identity_type, self.registration.cs.tmsi);
                 self.send_in(Cs, mm::IdentityResponse { identity });

@@ -105,6 +105,16 @@ fn four_unanswered_attempts_are_followed_by_t3212() {
 }
 
 #[test]
+fn an_authentication_reject_in_the_cs_domain_ends_both_registrations() {
+    let mut net = Network::in_utran(profile("release-9"), "A", RA_1);
+    net.expect_within::<mm::LocationUpdatingRequest>(30.0);
+    net.expect::<gmm::AttachRequest>();
+    net.send_in(Cs, mm::AuthenticationReject);
+    net.expect_silence(400.0);
+    assert_eq!(net.at("AT+CRSM=176,28542,0,10,1;+CGREG?"), "+CRSM: 144,0,\"02\" +CGREG: 0,3 OK");
+}
+
+#[test]
 fn an_illegal_ms_updates_its_location_no_more() {
     let mut net = imsi_attached();
     net.expect_after::<mm::LocationUpdatingRequest>(360.0);
