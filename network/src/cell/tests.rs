@@ -35,7 +35,7 @@ fn a_utra_cell_among_its_own_kind_has_mode_two_and_lists_them() {
         panic!("{sibs:?}")
     };
     assert_eq!((sib1.combined_procedures, sib1.imsi_attach, sib1.t3212_decihours), (false, false, 0));
-    assert_eq!((sib3.q_rx_lev_min_dbm, sib3.q_qual_min_db, sib5.bis), (-79, -24, false));
+    assert_eq!((sib3.q_rx_lev_min_dbm, sib3.q_qual_min_db, sib5.band), (-79, -24, None));
     let expected = Sib11 {
         intra_frequency: vec![ScramblingCode(100), ScramblingCode(150)],
         inter_frequency: vec![(Uarfcn(10726), ScramblingCode(250))],
@@ -48,7 +48,7 @@ fn a_utra_cell_beside_lte_has_mode_one_and_lists_each_lte_carrier_once() {
     let network = NetworkConfig { band: Band::new(4).unwrap(), ..NetworkConfig::default() };
     let sibs = utra_sibs(&[U5, A, B], &network);
     let [Sib::Sib1(sib1), _, Sib::Sib5(sib5), .., Sib::Sib19(sib19)] = &sibs[..] else { panic!("{sibs:?}") };
-    assert!(sib1.combined_procedures && sib1.imsi_attach && sib5.bis);
+    assert!(sib1.combined_procedures && sib1.imsi_attach && sib5.band == Some(4));
     assert_eq!(sib19.eutra.iter().map(|frequency| frequency.earfcn).collect::<Vec<_>>(), [Earfcn(2175)]);
 }
 

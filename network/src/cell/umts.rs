@@ -12,8 +12,6 @@ use crate::enb::{ConnectionId, UmtsCellConfig};
 /// With the values of TS 34.108, a UE in the serving cell starts at -20 dBm. An LTE UE sends one resource block of PUSCH
 /// at -3 dBm, and that is what the radio's receive gain is set for.
 const TOWARDS_LTE_DB: i16 = 14;
-/// The one band of the bench whose cells broadcast SIB5bis in place of SIB5.
-const SIB5_BIS_BAND: u8 = 4;
 
 pub(super) fn config(
     spec: &CellSpec,
@@ -37,7 +35,7 @@ pub(super) fn config(
     let mut sibs = vec![
         Sib::Sib1(sib1),
         Sib::Sib3(Sib3::new(spec.cell_identity())),
-        Sib::Sib5(Sib5 { common: common.clone(), bis: network.band.number() == SIB5_BIS_BAND }),
+        Sib::Sib5(Sib5::new(common.clone(), network.band.number())),
         Sib::Sib7(Sib7 { ul_interference_dbm: common.ul_interference_dbm }),
         Sib::Sib11(sib11),
     ];

@@ -18,7 +18,8 @@ const MIB_SPACING: usize = 4;
 
 /// The payloads of the BCH with SFNprime 0: number `sfn / 2 % len` starts at `sfn`.
 ///
-/// Each SIB comes once. Their number is the least power of two that has room for that.
+/// Each SIB comes once, and their number is the least power of two that has room for that. The value tags follow from
+/// the contents, so that a UE is unlikely to take one cycle for another.
 pub fn bch_cycle(plmn: Plmn, sibs: &[Sib]) -> Result<Vec<TransportBlock>, Error> {
     let blocks = sibs.iter().map(|sib| payloads(&Encoded::sib(sib)?)).collect::<Result<Vec<_>, _>>()?;
     let segments: usize = blocks.iter().map(Vec::len).sum();
@@ -37,7 +38,10 @@ pub fn bch_cycle(plmn: Plmn, sibs: &[Sib]) -> Result<Vec<TransportBlock>, Error>
         schedule.push(Scheduling { sib: sib.number(), period: frame(length), positions });
     }
 
-    let [mib] = payloads(&Encoded::mib(&Mib { value_tag: 1, plmn, schedule }, sibs)?)?[..] else {
+    let sum = cycle.iter().flat_map(|payload| payload.0).map(u32::from).sum::<u32>();
+    // Modulo 7, every bit of an octet counts.
+    let value_tag = 1 + (sum % 7) as u8;
+    let [mib] = payloads(&Encoded::mib(&Mib { value_tag, plmn, schedule }, sibs)?)?[..] else {
         return Err(Error::Unencodable("the MIB does not fit in one segment".into()));
     };
     cycle.iter_mut().step_by(MIB_SPACING).for_each(|place| *place = mib);

@@ -139,8 +139,20 @@ impl Sib3 {
 pub struct Sib5 {
     /// `ul_interference_dbm` belongs to SIB7: here it decodes to its default.
     pub common: CommonConfig,
-    /// Whether it goes as SIB5bis, as it must in band IV (TS 25.331 §8.1.1.6.5).
-    pub bis: bool,
+    /// The frequency band indicator, up to 22.
+    pub band: Option<u8>,
+}
+
+impl Sib5 {
+    /// With an indicator in the bands that came after Release 99, as far as the first two indicators reach.
+    pub fn new(common: CommonConfig, band: u8) -> Self {
+        Self { common, band: (4..=22).contains(&band).then_some(band) }
+    }
+
+    /// Bands IV, IX and X overlap older ones, whose UEs are not to find a SIB5 (TS 25.331 §8.1.1.6.5).
+    pub(super) fn is_bis(&self) -> bool {
+        matches!(self.band, Some(4 | 9 | 10))
+    }
 }
 
 /// With a dynamic persistence level of 1: a UE need not wait before its first preamble.

@@ -11,7 +11,7 @@ use crate::{plain_name, random};
 fn mutated_messages_never_panic() {
     let mut rng = fastrand::Rng::with_seed(1);
     let (mut accepted, mut refused) = (0, 0);
-    for sample in (0..200).flat_map(random::samples) {
+    for sample in (0..200).flat_map(random::samples).chain((0..200).flat_map(random::umts::samples)) {
         for _ in 0..12 {
             let mut bytes = sample.bytes.clone();
             let at = rng.usize(..bytes.len());

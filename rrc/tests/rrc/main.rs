@@ -1,6 +1,7 @@
 //! The codecs against pycrate, against messages of real phones and networks, and against bad input.
 
 mod bad_input;
+mod bch;
 mod pycrate;
 mod random;
 mod samples;
@@ -8,9 +9,12 @@ mod samples;
 use std::path::{Path, PathBuf};
 
 use cellbench_rrc::lte::*;
-use cellbench_rrc::{Error, nbiot};
+use cellbench_rrc::{Error, nbiot, umts};
 use cellbench_types::Rat;
 use serde_json::Value;
+
+/// The 246 bits of a block of UTRA's BCH.
+const BCH_OCTETS: usize = 31;
 
 fn workspace() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
@@ -20,6 +24,12 @@ fn workspace() -> PathBuf {
 fn plain_name(rat: Rat, channel: Channel, bytes: &[u8]) -> Result<&'static str, Error> {
     let mib = |name| cellbench_rrc::describe(rat, channel, bytes).map(|_| name);
     match (channel, rat) {
+        (Channel::BcchBch, Rat::Umts) => mib(umts::SYSTEM_INFORMATION),
+        (Channel::Pcch, Rat::Umts) => umts::Pcch::from_uper(bytes).map(|message| message.name()),
+        (Channel::DlCcch, Rat::Umts) => umts::DlCcch::from_uper(bytes).map(|message| message.name()),
+        (Channel::DlDcch, Rat::Umts) => umts::DlDcch::from_uper(bytes).map(|message| message.name()),
+        (Channel::UlCcch, Rat::Umts) => umts::UlCcch::from_uper(bytes).map(|message| message.name()),
+        (Channel::UlDcch, Rat::Umts) => umts::UlDcch::from_uper(bytes).map(|message| message.name()),
         (Channel::BcchBch, Rat::Lte) => mib("MasterInformationBlock"),
         (Channel::BcchBch, _) => mib("MasterInformationBlock-NB"),
         (Channel::BcchDlSch, Rat::Lte) => BcchDlSch::from_uper(bytes).map(|message| message.name()),

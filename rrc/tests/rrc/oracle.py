@@ -1,24 +1,26 @@
-"""pycrate's view of LTE and NB-IoT RRC messages, in the JSON form that `describe` gives.
+"""pycrate's view of LTE, NB-IoT and UTRA RRC messages, in the JSON form that `describe` gives.
 
 Reads one request a line and writes one JSON answer a line:
   random TYPE modelled|full SEED  ->  {"hex", "value"} of a random message
   decode TYPE HEX                 ->  {"hex", "value"}, where "hex" is encoded again
+  cycle TYPE HEX                  ->  the same for the blocks in a cycle of UTRA's BCH, by their types
+
+TYPE ends in -NB for NB-IoT, and in -3G for UTRA.
 """
 
+import importlib
 import json
 import random
 import re
 import sys
 
-from pycrate_asn1dir.RRCLTE import EUTRA_RRC_Definitions as RRC
-from pycrate_asn1dir.RRCLTE import NBIOT_RRC_Definitions as RRC_NB
 from pycrate_asn1rt.asnobj import ASN1Obj
 
 ASN1Obj._SILENT = True
 
 # What the Rust types do not read, besides everything after an extension marker.
 NOT_MODELLED = re.compile(
-    r"messageClassExtension|criticalExtensionsFuture.*|spare\d+|sib([6-9]|1[01])|interRAT"
+    r"messageClassExtension|criticalExtensionsFuture.*|spare\d+|sib([7-9]|1[01])|interRAT"
     r"|(measObject|quantityConfig)(UTRA|GERAN|CDMA2000)|reportConfigInterRAT|periodical|eventA[1245]"
     r"|measGapConfig|preRegistrationInfoHRPD|speedStatePars|(c|excludedC)ellsToAddModList"
     r"|redirectedCarrierInfo|idleModeMobilityControlInfo|measResult(ListUTRA|ListGERAN|sCDMA2000)"
@@ -28,7 +30,22 @@ NOT_MODELLED = re.compile(
     r"|proximityIndication-r9"
 )
 READS_ITS_EXTENSION = ("SystemInformationBlockType1", "SystemInformationBlockType1-v890-IEs")
-DIGIT_LISTS = ("mcc", "mnc", "imsi")
+DIGIT_LISTS = ("mcc", "mnc", "imsi", "imsi-GSM-MAP")
+
+UTRA_MODELLED_MESSAGES = re.compile(
+    r"rrcConnection.*|.*DirectTransfer|securityMode.*|signallingConnection.*|rrcStatus|pagingType1"
+)
+UTRA_NOT_MODELLED = re.compile(
+    r"later-than-r3|.*[nN]onCriticalExtensions|dummy\d?|spare\d?|tdd|.*(DS|ANSI)-41|ansi-41|dynamic"
+    r"|redirectionInfo|rplmn-information|ue-(SystemSpecificSecurityCap|RATSpecificCapability)|measurementCapability"
+    r"|tfc-Subset|removal|replacement|ctfc(8|12|16|24)Bit|sizeType[234]|explicitList|.l-TM-RLC-Mode|timerBased.*"
+    r"|maxDAT-Retransmissions|poll-PDU|timer(Poll|Status)Periodic|twoLogicalChannels|dch-and-dsch"
+    r"|dpch-CompressedModeInfo|dl-rate-matching-restriction|secondaryCPICH-Info|closedLoopTimingAdjMode"
+)
+BCH_OCTETS = 31
+MIB = "masterInformationBlock"
+# SIB19 is the only block of the extension type that the bench sends.
+SCHEDULED_AS = {"systemInfoType19": "extensionType"}
 
 
 def type_name(asn):
@@ -101,6 +118,18 @@ class Generator:
         raise TypeError(asn.TYPE)
 
 
+class UtraGenerator(Generator):
+    def names(self, asn):
+        if self.full:
+            # An FDD cell never hears of TDD measurements.
+            return [name for name in asn._root if name != "tdd"]
+        if (type_name(asn) or "").endswith("MessageType") and asn.TYPE == "CHOICE":
+            whole = [name for name in asn._root if UTRA_MODELLED_MESSAGES.fullmatch(name)]
+            return [name for name in whole if type_name(asn._cont[name]) != "RRCConnectionRelease-CCCH"]
+        optional = asn._root if asn.TYPE == "CHOICE" else asn._root_opt
+        return [name for name in asn._root if not (name in optional and UTRA_NOT_MODELLED.fullmatch(name))]
+
+
 def render_sequence(asn, value):
     fields = {}
     for name in asn._root:
@@ -113,6 +142,10 @@ def render_sequence(asn, value):
 
 def render(asn, value):
     match asn.TYPE:
+        case "SEQUENCE" if asn._name == "intraDomainNasNodeSelector":
+            return int.from_bytes(asn.to_uper(value))
+        case "BIT STRING" if asn._name.startswith("sib-Data"):
+            return octets(value).hex()
         case "SEQUENCE":
             return render_sequence(asn, value)
         case "CHOICE":
@@ -128,6 +161,11 @@ def render(asn, value):
         case "NULL":
             return None
     return value
+
+
+def octets(bit_string):
+    number, size = bit_string
+    return (number << -size % 8).to_bytes((size + 7) // 8)
 
 
 def unwrap(asn, value):
@@ -146,15 +184,92 @@ def render_message(pdu, value):
     return {"message": re.sub(r"-r\d+$", "", name), **render(asn, value)}
 
 
-def answer(verb, name, *arguments):
-    is_message = "-Message" in name
-    pdu = getattr(RRC_NB if name.endswith("-NB") else RRC, name.replace("-", "_"))
-    if verb == "random":
-        value = Generator(int(arguments[1]), arguments[0] == "full").value(pdu)
+def render_utra_message(pdu, value):
+    """None for a spare message type."""
+    fields = render(pdu, value)
+    asn, body = pdu._cont["message"], value["message"]
+    while "MessageType" in (type_name(asn) or ""):
+        asn, body = asn._cont[body[0]], body[1]
+    if type_name(asn) is None:
+        return None
+    fields["message"] = type_name(asn).removesuffix("-r11")
+    if asn.TYPE == "CHOICE" and body[0] == "r3":
+        name = asn._cont["r3"]._root[0]
+        asn, body = asn._cont["r3"]._cont[name], body[1][name]
+    return fields | render(asn, body)
+
+
+def definition(name):
+    """Each set of definitions takes seconds to load, so only those that are asked for are."""
+    if name.endswith("-3G"):
+        utra = importlib.import_module("pycrate_asn1dir.RRC3G")
+        module = utra.Class_definitions if "-Message" in name else utra.InformationElements
     else:
-        pdu.from_uper(bytes.fromhex(arguments[0]))
-        value = pdu.get_val()
-    rendered = render_message(pdu, value) if is_message else render(pdu, value)
+        lte = importlib.import_module("pycrate_asn1dir.RRCLTE")
+        module = lte.NBIOT_RRC_Definitions if name.endswith("-NB") else lte.EUTRA_RRC_Definitions
+    return getattr(module, name.removesuffix("-3G").replace("-", "_"))
+
+
+def decoded(pdu, data):
+    pdu.from_uper(data)
+    return pdu.get_val()
+
+
+def read_block(payloads, sib_type, frames):
+    """The block whose segments are in these frames, after checking what each says of itself."""
+    number = size = 0
+    for index, frame in enumerate(frames):
+        form, segment = payloads[frame // 2]
+        segment = segment[0] if form == "completeSIB-List" else segment
+        assert segment["sib-Type"] == sib_type
+        assert segment.get("segmentIndex", 0) == index
+        assert index > 0 or segment.get("seg-Count", 1) == len(frames)
+        assert (form in ("firstSegment", "subsequentSegment")) == (index + 1 < len(frames))
+        bits, length = segment.get("sib-Data-fixed") or segment["sib-Data-variable"]
+        number, size = number << length | bits, size + length
+    name = sib_type.replace("extensionType", "SysInfoType19").replace("systemInformationBlock", "SysInfo")
+    asn = definition(name[0].upper() + name[1:] + "-3G")
+    return render(asn, decoded(asn, octets((number, size))))
+
+
+def schedule(mib, period):
+    """The type of each block, and the frames of its segments (TS 25.331 8.1.1.1.5)."""
+    entries = [(entry["sibSb-Type"], entry["scheduling"]) for entry in mib["sibSb-ReferenceList"]]
+    if extension := mib.get("v690NonCriticalExtensions"):
+        later = extension["v6b0NonCriticalExtensions"]["v860NonCriticalExtensions"]
+        for entry in later["masterInformationBlock-v860ext"]["extSIBTypeInfoSchedulingInfo-List"]:
+            entries.append((entry["extensionSIB-Type2"], entry["schedulingInfo"]))
+    for (name,), information in entries:
+        scheduling = information["scheduling"]
+        frames = [2 * scheduling["sib-Pos"][f"rep{period}"]]
+        for offset in scheduling.get("sib-PosOffsetInfo", ["so2"] * (scheduling.get("segCount", 1) - 1)):
+            frames.append(frames[-1] + int(offset[2:]))
+        assert len(frames) == scheduling.get("segCount", 1)
+        yield SCHEDULED_AS.get(name, name.replace("sysInfo", "systemInformationBlock")), frames
+
+
+def read_cycle(pdu, data):
+    values = [decoded(pdu, data[at : at + BCH_OCTETS]) for at in range(0, len(data), BCH_OCTETS)]
+    again = b"".join(pdu.to_uper(value).ljust(BCH_OCTETS, b"\0") for value in values)
+    payloads = [value["message"]["payload"] for value in values]
+    assert all(payload == payloads[0] for payload in payloads[::4])
+    blocks = {MIB: read_block(payloads, MIB, [0])}
+    for sib_type, frames in schedule(blocks[MIB], 2 * len(payloads)):
+        blocks[sib_type] = read_block(payloads, sib_type, frames)
+    return {"hex": again.hex(), "value": blocks}
+
+
+def answer(verb, name, *arguments):
+    pdu, is_utra = definition(name), name.endswith("-3G")
+    if verb == "cycle":
+        return read_cycle(pdu, bytes.fromhex(arguments[0]))
+    if verb == "random":
+        generator = UtraGenerator if is_utra else Generator
+        value = generator(int(arguments[1]), arguments[0] == "full").value(pdu)
+    else:
+        value = decoded(pdu, bytes.fromhex(arguments[0]))
+    render_whole = render_utra_message if is_utra else render_message
+    rendered = render_whole(pdu, value) if "-Message" in name else render(pdu, value)
     pdu.set_val(value)
     return {"hex": pdu.to_uper().hex(), "value": rendered}
 

@@ -8,7 +8,7 @@ use cellbench_rrc::lte::*;
 use cellbench_types::Rat;
 use serde_json::{Value, json};
 
-use crate::{fields, plain_name, random, workspace};
+use crate::{BCH_OCTETS, fields, plain_name, random, workspace};
 
 const NOT_DECODED: &str = "(not decoded)";
 
@@ -40,7 +40,12 @@ fn ask(requests: &str) -> Option<Vec<Answer>> {
 
 /// The ASN.1 type of a channel's messages.
 fn pdu(rat: Rat, channel: Channel) -> String {
-    format!("{}-Message{}", channel.name().to_uppercase(), if rat == Rat::NbIot { "-NB" } else { "" })
+    let suffix = match rat {
+        Rat::Lte => "",
+        Rat::NbIot => "-NB",
+        Rat::Umts => "-3G",
+    };
+    format!("{}-Message{suffix}", channel.name().to_uppercase())
 }
 
 /// Our description, and whether it is complete.
@@ -92,15 +97,45 @@ fn release_18_message(rat: Rat, channel: Channel, seed: u64) -> Check {
 fn our_message(sample: random::Sample) -> Check {
     let request = format!("decode {} {}", pdu(sample.rat, sample.channel), hex::encode(&sample.bytes));
     let check = move |theirs: Answer| {
-        assert_eq!(theirs.bytes, sample.bytes);
-        let mut found = fields(&theirs.value);
-        for (name, value) in &sample.facts {
-            let place = found.iter().position(|field| field.0 == *name && is_value(field.1, value));
-            found.remove(place.unwrap_or_else(|| panic!("{name} should be {value} in {}", theirs.value)));
-        }
+        assert_facts(&sample, &theirs);
         assert_eq!(described(sample.rat, sample.channel, &sample.bytes), (theirs.value, true));
     };
     (request, Box::new(check))
+}
+
+/// The oracle finds each block where the MIB says that it is. Those that we describe must read the same.
+fn our_bch_cycle(sample: random::Sample) -> Check {
+    let request = format!("cycle {} {}", pdu(sample.rat, sample.channel), hex::encode(&sample.bytes));
+    let check = move |theirs: Answer| {
+        assert_facts(&sample, &theirs);
+        for payload in sample.bytes.chunks(BCH_OCTETS) {
+            let json = describe(sample.rat, sample.channel, payload).unwrap();
+            let blocks = json["blocks"].as_object().into_iter().flatten();
+            for (name, block) in blocks.filter(|(name, _)| *name != "extensionType") {
+                assert_eq!(*block, theirs.value[name]);
+            }
+        }
+    };
+    (request, Box::new(check))
+}
+
+fn assert_facts(sample: &random::Sample, theirs: &Answer) {
+    assert_eq!(theirs.bytes, sample.bytes);
+    let mut found = fields(&theirs.value);
+    for (name, value) in &sample.facts {
+        let place = found.iter().position(|field| field.0 == *name && is_value(field.1, value));
+        found.remove(place.unwrap_or_else(|| panic!("{name} should be {value} in {}", theirs.value)));
+    }
+}
+
+/// The segments hold random bits, so what we make of the blocks in them is left out.
+fn random_segments(seed: u64) -> Check {
+    let check = move |theirs: Answer| {
+        let (mut ours, _) = described(Rat::Umts, Channel::BcchBch, &theirs.bytes);
+        ours.as_object_mut().unwrap().remove("blocks");
+        assert_eq!(ours, theirs.value);
+    };
+    (format!("random {} modelled {seed}", pdu(Rat::Umts, Channel::BcchBch)), Box::new(check))
 }
 
 /// A label may end in the version that brought it.
@@ -153,7 +188,25 @@ fn pycrate_agrees_in_both_directions() {
     checks.extend(
         [127, 128, 16_383, 16_384, 16_385, 32_768, 70_000].map(random::long_capability).map(our_message),
     );
+    run(checks);
+}
 
+#[test]
+fn pycrate_agrees_on_utra_in_both_directions() {
+    use Channel::*;
+    let mut checks: Vec<Check> = (0..50).map(random_segments).collect();
+    for (channel, modelled, full) in
+        [(Pcch, 40, 15), (DlCcch, 80, 15), (DlDcch, 60, 40), (UlCcch, 60, 60), (UlDcch, 200, 250)]
+    {
+        checks.extend((0..modelled).map(|seed| modelled_message(Rat::Umts, channel, seed)));
+        checks.extend((0..full).map(|seed| release_18_message(Rat::Umts, channel, seed)));
+    }
+    checks.extend((0..80).flat_map(random::umts::samples).map(our_message));
+    checks.extend((0..50).map(random::umts::bch_sample).map(our_bch_cycle));
+    run(checks);
+}
+
+fn run(checks: Vec<Check>) {
     let requests: String = checks.iter().map(|(request, _)| format!("{request}\n")).collect();
     let Some(answers) = ask(&requests) else {
         return println!("skipped: pycrate is not installed");

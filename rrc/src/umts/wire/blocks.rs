@@ -44,13 +44,13 @@ impl Encoded {
         let bits = match sib {
             Plain::Sib1(sib) => encode_bits(&Sib1::new(sib)?),
             Plain::Sib3(sib) => encode_bits(&Sib3::new(sib)?),
-            Plain::Sib5(sib) => encode_bits(&Sib5::new(&sib.common)?),
+            Plain::Sib5(sib) => encode_bits(&Sib5::new(sib)?),
             Plain::Sib7(sib) => encode_bits(&Sib7::new(*sib)),
             Plain::Sib11(sib) => encode_bits(&Sib11::new(sib)),
             Plain::Sib19(sib) => encode_bits(&Sib19::new(sib)?),
         }?;
         let kind = match sib {
-            Plain::Sib5(plain::Sib5 { bis: true, .. }) => SIB5_BIS,
+            Plain::Sib5(sib) if sib.is_bis() => SIB5_BIS,
             Plain::Sib19(_) => EXTENSION,
             _ => sib.number().into(),
         };
@@ -69,9 +69,7 @@ impl Encoded {
             MIB => return Ok(Some(plain::Block::Mib(self.whole::<Mib>()?.read()?))),
             1 => Plain::Sib1(self.whole::<Sib1>()?.read()?),
             3 => Plain::Sib3(self.whole::<Sib3>()?.read()),
-            5 | SIB5_BIS => {
-                Plain::Sib5(plain::Sib5 { common: self.whole::<Sib5>()?.read()?, bis: self.kind == SIB5_BIS })
-            }
+            5 | SIB5_BIS => Plain::Sib5(self.whole::<Sib5>()?.read()?),
             7 => Plain::Sib7(self.whole::<Sib7>()?.read()),
             11 => Plain::Sib11(self.whole::<Sib11>()?.read()?),
             EXTENSION => Plain::Sib19(self.whole::<Sib19>()?.read()?),

@@ -2,6 +2,7 @@
 
 use cellbench_types::umts::{Cctrch, CommonConfig, PrachConfig, SccpchConfig, TransportChannel};
 
+use super::band::BandIndicators;
 use super::transport::{LogicalChannels, Tfcs, Tfs};
 use super::*;
 
@@ -23,8 +24,8 @@ sequence! {
         pccpch "primaryCCPCH-Info"?: Fdd<Pccpch>,
         prachs "prach-SystemInformationList": List<Prach, 1, 16>,
         sccpchs "sCCPCH-SystemInformationList": List<Sccpch, 1, 16>,
-        cell_broadcast "cbs-DRX-Level1Information"?: Skipped,
-        extension "v4b0NonCriticalExtensions"?: Skipped,
+        cell_broadcast "cbs-DRX-Level1Information"?: Obstacle,
+        extension "v4b0NonCriticalExtensions"?: BandIndicators,
     }
     AichPower {
         offset "aich-PowerOffset": I8<-22, 5>,
@@ -124,7 +125,7 @@ sequence! {
 }
 
 impl Sib5 {
-    pub(super) fn new(common: &CommonConfig) -> Result<Self> {
+    pub(super) fn new(plain::Sib5 { common, band }: &plain::Sib5) -> Result<Self> {
         Ok(Self {
             has_sib6: false,
             pich_power: Int(common.sccpch.pich_power_offset_db),
@@ -133,20 +134,21 @@ impl Sib5 {
             prachs: List(vec![Prach::new(&common.prach, common.primary_cpich_tx_power_dbm)?]),
             sccpchs: List(vec![Sccpch::new(&common.sccpch)?]),
             cell_broadcast: None,
-            extension: None,
+            extension: band.map(BandIndicators::new).transpose()?,
         })
     }
 
-    pub(super) fn read(&self) -> Result<CommonConfig> {
+    pub(super) fn read(&self) -> Result<plain::Sib5> {
         let ([prach], [sccpch]) = (&self.prachs.0[..], &self.sccpchs.0[..]) else {
             return Err(unsupported("a cell with several PRACHs or S-CCPCHs"));
         };
-        Ok(CommonConfig {
+        let common = CommonConfig {
             primary_cpich_tx_power_dbm: required(prach.mode.0.cpich_power, "primaryCPICH-TX-Power")?.0,
             sccpch: sccpch.read(self.pich_power.0)?,
             prach: prach.read(self.mode.0.offset.0)?,
             ..CommonConfig::default()
-        })
+        };
+        Ok(plain::Sib5 { common, band: self.extension.as_ref().and_then(BandIndicators::read) })
     }
 }
 

@@ -6,9 +6,6 @@ use crate::lte::wire::elements::{PlmnIdentity as AbridgedPlmn, True};
 type CellTag = U8<1, 4>;
 type PlmnTag = U16<1, 256>;
 
-/// A cell's blocks never change, so those that hold for the cell alone need only one value tag.
-const CELL_TAG: CellTag = Int(1);
-
 enumerated! {
     Period = "rep4 rep8 rep16 rep32 rep64 rep128 rep256 rep512 rep1024 rep2048 rep4096";
     Offset = "so2 so4 so6 so8 so10 so12 so14 so16 so18 so20 so22 so24 so26 so28 so30 so32";
@@ -132,11 +129,12 @@ impl Mib {
     /// `schedule` has an entry for each of `sibs`.
     pub(super) fn new(mib: &plain::Mib, sibs: &[plain::Sib]) -> Result<Self> {
         let (mut references, mut extension) = (Vec::new(), None);
+        let tag = Int(1 + mib.value_tag % 4);
         for (sib, entry) in sibs.iter().zip(&mib.schedule) {
             let scheduling = SchedulingInformation { scheduling: Scheduling::new(entry)? };
-            match TypeAndTag::new(sib) {
+            match TypeAndTag::new(sib, tag) {
                 Some(block) => references.push(Reference { block, scheduling }),
-                None => extension = Some(V690::for_sib19(scheduling)?),
+                None => extension = Some(V690::for_sib19(scheduling, tag)?),
             }
         }
         let plmn = PlmnType::GsmMap(GsmMap { plmn: PlmnIdentity::new(mib.plmn) });
@@ -160,16 +158,16 @@ impl Mib {
 
 impl TypeAndTag {
     /// None for SIB19, which an extension schedules.
-    fn new(sib: &plain::Sib) -> Option<Self> {
+    fn new(sib: &plain::Sib, tag: CellTag) -> Option<Self> {
         Some(match sib {
             // A UE keeps SIB1 throughout the PLMN for as long as its tag is the same (TS 25.331 §8.1.1.1.2), so the
             // tag must tell neighbouring areas apart.
             plain::Sib::Sib1(sib) => Self::Sib1(Int(1 + ((sib.lac % 16 * 16) ^ u16::from(sib.rac)))),
-            plain::Sib::Sib3(_) => Self::Sib3(CELL_TAG),
-            plain::Sib::Sib5(plain::Sib5 { bis: false, .. }) => Self::Sib5(CELL_TAG),
-            plain::Sib::Sib5(_) => Self::Sib5Bis(CELL_TAG),
+            plain::Sib::Sib3(_) => Self::Sib3(tag),
+            plain::Sib::Sib5(sib) if sib.is_bis() => Self::Sib5Bis(tag),
+            plain::Sib::Sib5(_) => Self::Sib5(tag),
             plain::Sib::Sib7(_) => Self::Sib7(()),
-            plain::Sib::Sib11(_) => Self::Sib11(CELL_TAG),
+            plain::Sib::Sib11(_) => Self::Sib11(tag),
             plain::Sib::Sib19(_) => return None,
         })
     }
@@ -187,10 +185,9 @@ impl TypeAndTag {
 }
 
 impl V690 {
-    fn for_sib19(scheduling: SchedulingInformation) -> Result<Self> {
+    fn for_sib19(scheduling: SchedulingInformation, tag: CellTag) -> Result<Self> {
         let block = Among(Release8Type::of(19)?, ());
-        let references =
-            Some(List(vec![Release8Reference { block, scheduling, tag: ValueTag::Cell(CELL_TAG) }]));
+        let references = Some(List(vec![Release8Reference { block, scheduling, tag: ValueTag::Cell(tag) }]));
         let v860 = V860 { fields: V860Fields { references, ganss: None, csg: None }, extension: None };
         let v6b0 = V6b0 { fields: V6b0Fields { references: None }, extension: Some(v860) };
         Ok(Self { fields: V690Fields { plmns: None }, extension: Some(v6b0) })

@@ -3,6 +3,7 @@
 //! They have what Release 99 needs for FDD. The rest is [`Skipped`] at the end of a message, and elsewhere an
 //! [`Obstacle`].
 
+mod band;
 mod bearers;
 pub(crate) mod blocks;
 mod capability;

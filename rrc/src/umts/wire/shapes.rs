@@ -88,6 +88,26 @@ impl<T: Describe> Describe for Support<T> {
     }
 }
 
+/// A CHOICE of one message whose body is not modelled, and `SPARES` others.
+pub(crate) struct BeforeSpares<const SPARES: i128>;
+
+uper! {
+    impl[const SPARES: i128] BeforeSpares<SPARES>;
+    encode(self, encoder) { write_number(encoder, "the index", 0, (0, SPARES)) }
+    decode(decoder) {
+        match read_number(decoder, (0, SPARES))? {
+            0u8 => Ok(Self),
+            _ => Err(rasn::de::Error::custom("a spare value", decoder.codec())),
+        }
+    }
+}
+
+impl<const SPARES: i128> Describe for BeforeSpares<SPARES> {
+    fn describe(&self) -> Value {
+        NOT_DECODED.into()
+    }
+}
+
 /// The `r3` form of a downlink message, without its non-critical extensions. `later-than-r3` gives `None`.
 pub(crate) struct R3<T>(pub(crate) Option<T>);
 

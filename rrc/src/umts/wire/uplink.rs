@@ -24,7 +24,7 @@ choice! {
         CellUpdate "CellUpdate": Skipped,
         Request "RRCConnectionRequest": Tail<Request>,
         UraUpdate "URAUpdate": Skipped,
-        Later "CellUpdateFDD": Skipped,
+        Later "CellUpdateFDD": BeforeSpares<3>,
     }
     UlDcchType {
         ActiveSetUpdateComplete "ActiveSetUpdateComplete": Skipped,
@@ -58,7 +58,7 @@ choice! {
         UtranMobilityInformationConfirm "UTRANMobilityInformationConfirm": Skipped,
         UtranMobilityInformationFailure "UTRANMobilityInformationFailure": Skipped,
         MbmsModificationRequest "MBMSModificationRequest": Skipped,
-        Later "UEInformationResponse": Skipped,
+        Later "UEInformationResponse": BeforeSpares<15>,
     }
 }
 
@@ -99,7 +99,7 @@ sequence! {
     DirectTransfer {
         domain "cn-DomainIdentity": Domain,
         nas "nas-Message": NasMessage,
-        measurements "measuredResultsOnRACH"?: Skipped,
+        measurements "measuredResultsOnRACH"?: Tail<RachMeasurements>,
         extension "laterNonCriticalExtensions"?: Skipped,
     }
     SecurityModeComplete {
@@ -189,7 +189,6 @@ impl UlCcchType {
 impl UlDcchType {
     pub(crate) fn new(message: &plain::UlDcch) -> Result<Self> {
         use plain::UlDcch as Plain;
-        let (measurements, extension) = (None, None);
         Ok(match *message {
             Plain::SetupComplete(ref complete) => Self::SetupComplete(SetupComplete::new(complete)?),
             Plain::InitialDirectTransfer { domain, ref nas, start } => {
@@ -206,25 +205,25 @@ impl UlDcchType {
             }
             Plain::DirectTransfer { domain, ref nas } => {
                 let (domain, nas) = (Domain::new(domain), ShortOctets(nas.clone()));
-                Self::DirectTransfer(DirectTransfer { domain, nas, measurements, extension })
+                Self::DirectTransfer(DirectTransfer { domain, nas, measurements: None, extension: None })
             }
             Plain::SecurityModeComplete(ref complete) => {
                 Self::SecurityModeComplete(SecurityModeComplete::new(complete))
             }
             Plain::SecurityModeFailure { transaction, cause } => {
                 let (transaction, cause) = (Int(transaction), FailureCause::named(cause)?);
-                Self::SecurityModeFailure(SecurityModeFailure { transaction, cause, extension })
+                Self::SecurityModeFailure(SecurityModeFailure { transaction, cause, extension: None })
             }
             Plain::SignallingConnectionReleaseIndication { domain } => {
-                Self::ReleaseIndication(ReleaseIndication { domain: Domain::new(domain), extension })
+                Self::ReleaseIndication(ReleaseIndication { domain: Domain::new(domain), extension: None })
             }
             Plain::ReleaseComplete { transaction } => Self::ReleaseComplete(ReleaseComplete {
                 transaction: Int(transaction),
                 error: None,
-                extension,
+                extension: None,
             }),
             Plain::Status { cause } => {
-                Self::Status(Status { error: ProtocolError::named(cause)?, extension })
+                Self::Status(Status { error: ProtocolError::named(cause)?, extension: None })
             }
             Plain::Other(name) => return Err(not_modelled(name)),
         })

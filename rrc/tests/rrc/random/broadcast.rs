@@ -50,11 +50,27 @@ impl Draw {
     }
 
     fn sib(&mut self) -> Sib {
-        match self.rng.u8(2..=5) {
+        match self.rng.u8(2..=6) {
             2 => Sib::Sib2(self.sib2()),
             3 => Sib::Sib3(self.sib3()),
             4 => Sib::Sib4(self.neighbours()),
-            _ => Sib::Sib5(Sib5 { carriers: self.list(1..=3, Self::carrier) }),
+            5 => Sib::Sib5(Sib5 { carriers: self.list(1..=3, Self::carrier) }),
+            _ => Sib::Sib6(Sib6 {
+                carriers: self.list(0..=3, Self::utra_carrier),
+                t_reselection_s: self.int("t-ReselectionUTRA", 0..=7),
+            }),
+        }
+    }
+
+    fn utra_carrier(&mut self) -> UtraCarrier {
+        UtraCarrier {
+            uarfcn: cellbench_types::umts::Uarfcn(self.int("carrierFreq", 0..=16383)),
+            priority: self.maybe(|draw| draw.int("cellReselectionPriority", 0..=7)),
+            thresh_x_high_db: 2 * self.int::<u8>("threshX-High", 0..=31),
+            thresh_x_low_db: 2 * self.int::<u8>("threshX-Low", 0..=31),
+            q_rx_lev_min_dbm: 2 * self.int::<i16>("q-RxLevMin", -60..=-13) + 1,
+            p_max_dbm: self.int("p-MaxUTRA", -50..=33),
+            q_qual_min_db: self.int("q-QualMin", -24..=0),
         }
     }
 

@@ -3,6 +3,7 @@
 mod broadcast;
 mod dedicated;
 mod nbiot;
+pub(crate) mod umts;
 
 use std::ops::RangeInclusive;
 
