@@ -16,6 +16,8 @@ fn plain(text: &str) -> String {
         plain(value)
     } else if let Some(digits) = inside("Imsi") {
         format!("IMSI {digits}")
+    } else if let Some(number) = inside("Tmsi").and_then(|number| number.parse::<u32>().ok()) {
+        format!("(P-)TMSI {number:08x}")
     } else if let Some(fields) = fields.filter(|fields| !fields.contains(['{', '['])) {
         let field = |field: &str| {
             field.split_once(": ").map_or(field.into(), |(name, value)| format!("{name} {}", plain(value)))
@@ -35,6 +37,7 @@ mod tests {
 
     #[test]
     fn wrappers_and_type_names_are_left_out() {
+        assert_eq!(show(&cellbench_nas::MobileIdentity::Tmsi(0xc000_00a1)), "(P-)TMSI c00000a1");
         assert_eq!(show(&None::<u8>), "not present");
         assert_eq!(show(&EpsMobileIdentity::Imsi("001010123".parse().unwrap())), "IMSI 001010123");
         assert_eq!(

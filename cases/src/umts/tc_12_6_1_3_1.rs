@@ -14,9 +14,6 @@ pub(super) const ON_CELL_B: &[(CellName, Level)] =
 
 pub(super) const WITHOUT_P_TMSI: &str = "Before each pass an attach is rejected with cause #8, so that the UE has no P-TMSI and attaches with its IMSI.";
 
-/// From the failure on, the UE waits this long for a valid challenge (TS 24.008 §11.2.2).
-const T3318: Duration = secs(20);
-
 pub(super) const CASE: Case = Case {
     id: "12.6.1.3.1",
     title: "Authentication and ciphering / Rejected by the UE / GMM cause 'MAC failure'",
@@ -40,15 +37,15 @@ pub(super) const CASE: Case = Case {
     requires: &[],
     attach: AttachMode::Any,
     cells: &[CellSpec::new(CELL_A), CellSpec::new(CELL_B).with_rac(2)],
-    air_time: secs(40),
+    air_time: secs(28),
     guard: secs(600),
     deviations: &[
         modes::ONE_PASS_EACH,
         modes::CS_IN_BACKGROUND,
+        utra::TIME_TO_ANSWER,
         WITHOUT_P_TMSI,
         "The text has no test requirements; steps 6, 9, 9b, 11 and 19 are taken for them. Steps 3, 4 and 8 are void.",
-        "The MAC is wrong at step 7 only, with every bit inverted.",
-        "Step 9b must come within T3318.",
+        "The MAC is wrong at step 7 only, with every bit inverted. Step 10 comes within T3318.",
     ],
     run: &|t| modes::in_each(t, run),
 };
@@ -64,7 +61,7 @@ fn run(t: &mut Test, pass: &Pass) -> Outcome {
     security::send_challenge_of(t.step("7"), |hss, plmn| hss.umts_vector(plmn).with_wrong_mac())?;
     security::expect_failure(t.check("9", Tp(2)), gmm::Cause::MacFailure)?;
     t.step("9a").send(gmm::IdentityRequest { identity_type: IdentityType::Imsi })?;
-    let response = t.check("9b", Tp(3)).expect_within::<gmm::IdentityResponse>(T3318)?;
+    let response = t.check("9b", Tp(3)).expect::<gmm::IdentityResponse>()?;
     t.field("Mobile identity", &response.identity, &MobileIdentity::Imsi(imsi))?;
     security::send_challenge(t.step("10"))?;
     security::expect_response(t.check("11", Tp(4)))?;
@@ -92,7 +89,7 @@ pub(super) fn expect_update_from_cell_a(
     let request = t.expect::<gmm::RoutingAreaUpdateRequest>()?;
     t.field("Update type", request.update_type, gmm::UpdateType::Ra)?;
     t.field("Old P-TMSI signature", request.old_p_tmsi_signature, Some(p_tmsi_2.signature))?;
-    t.field("Old routing area identification", request.old_rai, rai_1)?;
+    utra::check_old_rai(t, request.old_rai, rai_1)?;
     t.field("GPRS ciphering key sequence number", Some(request.cksn.0), ps_cksn_1.map(|cksn| cksn.0))?;
     Ok(request)
 }

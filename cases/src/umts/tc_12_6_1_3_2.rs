@@ -27,6 +27,7 @@ pub(super) const CASE: Case = Case {
     deviations: &[
         modes::ONE_PASS_EACH,
         modes::CS_IN_BACKGROUND,
+        utra::TIME_TO_ANSWER,
         tc_12_6_1_3_1::WITHOUT_P_TMSI,
         "A test USIM keeps no SQN, so step 5 sends it the AMF FFFF. Any other USIM is sent an SQN that it has had.",
         "The response that the test requirements put at step 9 is step 10. Step 9 follows step 7 at once, within T3320.",

@@ -28,10 +28,11 @@ pub(super) const CASE: Case = Case {
     requires: &[Requirement::Action(Action::ActivatePdpContext)],
     attach: AttachMode::Any,
     cells: &[CellSpec::new(CELL_A).with_tai("001", "02", 1), CellSpec::new(CELL_B).with_tai("002", "01", 1)],
-    air_time: secs(130),
+    air_time: secs(134),
     guard: secs(600),
     deviations: &[
         modes::ONE_PASS_EACH,
+        utra::TIME_TO_ANSWER,
         "Before each pass the UE registers on cell A, to get P-TMSI-1 and RAI-8.",
         "That registration is by manual selection, which takes the PLMN off the forbidden list. It is made once more at \
          the end, whatever the verdict, and automatic selection is restored.",
@@ -59,7 +60,7 @@ fn run_pass(t: &mut Test, pass: &Pass) -> Outcome {
     attach::prompt_if_manual(t)?;
     utra::expect_connection_to_register(t.check("3a", Tp(1)))?;
     let request = attach::expect_request(t.check("4", Tp(1)), MobileIdentity::Tmsi(p_tmsi_1))?;
-    t.field("Old routing area identification", request.old_rai, rai_8)?;
+    utra::check_old_rai(t, request.old_rai, rai_8)?;
     security::establish(t.step("4a-4c"))?;
     attach::accept(t.step("5"), &request, None)?;
     t.step("6").release()?;

@@ -8,6 +8,7 @@ use cellbench_nas::{Integrity, SecurityHeader, Uplink, UplinkMessage};
 use cellbench_network::{Envelope, EutraOpening, Message, Opening, Received, TRANSACTION, UtraOpening};
 use cellbench_rrc::lte::UlDcch;
 use cellbench_rrc::umts;
+use cellbench_types::Rat;
 
 use super::Test;
 use crate::show::show;
@@ -36,7 +37,8 @@ impl<M> Seen<M> {
 }
 
 impl Test<'_> {
-    /// The next message must be this one, on the observed cell. In the test body only the guard timer limits the wait.
+    /// The next message must be this one, on the observed cell. In the test body only the guard timer limits the wait,
+    /// except for an answer in UTRA.
     pub fn expect<M: UplinkMessage>(&mut self) -> Outcome<Seen<M>> {
         self.expect_within(self.patience())
     }
@@ -217,8 +219,11 @@ impl Test<'_> {
     }
 
     fn patience(&self) -> Duration {
-        let pace = self.pace();
-        if self.in_body() { Duration::MAX } else { pace.answer + 2 * pace.delivery }
+        let (pace, network) = (self.pace(), &self.rig.network);
+        // In UTRA an answer is due before the UE's own timers, of 15 s, send it down another path.
+        let is_answer = network.connected_cell().is_some_and(|cell| cell.rat() == Rat::Umts)
+            && !network.has_unattended_access();
+        if self.in_body() && !is_answer { Duration::MAX } else { pace.answer + 2 * pace.delivery }
     }
 
     fn take_nas<M>(

@@ -37,11 +37,7 @@ pub(crate) fn expect_request_after_emm_reject(t: &mut Test) -> Outcome<Seen<gmm:
     t.field("GPRS ciphering key sequence number", request.cksn.0, Cksn::NO_KEY.0)?;
     if request.old_rai.lai.lac != Lai::DELETED {
         let received = request.old_rai.to_string();
-        return Err(t.wrong_field(
-            "Old routing area identification",
-            "a deleted RAI, with LAC 65534",
-            &received,
-        ));
+        return Err(t.wrong_field(super::OLD_RAI, "a deleted RAI, with LAC 65534", &received));
     }
     t.field("Old P-TMSI signature", request.old_p_tmsi_signature, None)?;
     Ok(request)

@@ -10,14 +10,27 @@ pub(crate) mod update;
 
 use cellbench_network::Network;
 use cellbench_rrc::umts::EstablishmentCause;
+use cellbench_types::Rai;
 
 use crate::prelude::*;
+
+pub(crate) const TIME_TO_ANSWER: &str =
+    "On a connection the UE must answer within 14 s, before its own timers run out.";
+
+const OLD_RAI: &str = "Old routing area identification";
 
 /// "The SS verifies that the IE 'Establishment cause' is set to 'Registration'." The request itself is left for the
 /// next step.
 pub(crate) fn expect_connection_to_register(t: &mut Test) -> Outcome {
     let opening = t.expect_utra_connection()?;
     t.field("Establishment cause", opening.cause, EstablishmentCause::Registration)
+}
+
+pub(crate) fn check_old_rai(t: &Test, received: Rai, expected: Rai) -> Outcome {
+    match received == expected {
+        true => Ok(()),
+        false => Err(t.wrong_field(OLD_RAI, &expected.to_string(), &received.to_string())),
+    }
 }
 
 /// Sends a reject, and makes sure that it has arrived: the UE's silence afterwards proves nothing otherwise.

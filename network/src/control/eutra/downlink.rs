@@ -122,7 +122,9 @@ impl Network {
                 let config = nbiot::DedicatedConfig::for_level(&cell.common.levels[coverage_level]);
                 (ConnectionCommand::ConfigureNb(config), DlCcch::SetupNb { transaction, config })
             }
-            Config::Umts(_) => return Err(NetworkError::Misuse(format!("cell {cell} is not an E-UTRA cell"))),
+            Config::Umts(_) => {
+                return Err(NetworkError::Misuse(format!("cell {cell} is not an E-UTRA cell")));
+            }
         };
         self.command(id, command);
         self.send_ccch(id, &message)

@@ -90,11 +90,15 @@ impl Security {
         Ok(bytes)
     }
 
-    /// An answer to the command must be under the new key if it is a success.
     pub(super) fn verify(&mut self, srb: u8, message: &UlDcch, bytes: &[u8]) -> Result<(), IntegrityError> {
-        match self.integrity.verify(srb, bytes)? {
-            false if matches!(message, UlDcch::SecurityModeComplete(_)) => Err(IntegrityError::Missing),
-            _ => Ok(()),
+        match (self.integrity.verify(srb, bytes), message) {
+            (Ok(false), UlDcch::SecurityModeComplete(_)) => Err(IntegrityError::Missing),
+            // It was in the UE's RLC when the other domain's command came, whose answer has overtaken it.
+            (
+                Err(IntegrityError::Missing),
+                &(UlDcch::InitialDirectTransfer { domain, .. } | UlDcch::DirectTransfer { domain, .. }),
+            ) if !self.protects(domain) => Ok(()),
+            (result, _) => result.map(drop),
         }
     }
 
@@ -217,5 +221,50 @@ impl Network {
                 self.resume_background(id, request.domain, matches!(answer, UlDcch::SecurityModeComplete(_)))
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use cellbench_rrc::umts::SecurityModeComplete;
+    use cellbench_types::Key;
+
+    use super::*;
+
+    const CONFIG: IntegrityConfig = IntegrityConfig { ik: Key([7; 16]), fresh: 1, start: Some(0) };
+
+    fn receive(
+        network: &mut Security,
+        ue: &mut Integrity,
+        srb: u8,
+        message: &UlDcch,
+    ) -> Result<(), IntegrityError> {
+        let mut bytes = message.to_uper(ue.is_started()).unwrap();
+        ue.protect(srb, &mut bytes);
+        network.verify(srb, message, &bytes)
+    }
+
+    #[test]
+    fn only_a_domain_that_is_not_secured_may_lack_protection() {
+        let (mut network, mut ue) = (Security::default(), Integrity::new(Direction::Uplink));
+        let mut unprotected = ue.clone();
+        network.integrity.command(&CONFIG);
+        let command = DlDcch::SignallingConnectionRelease { transaction: 0, domain: CnDomain::Cs };
+        assert!(ue.accept_command(&CONFIG, &network.protect(AM_SRB, &command).unwrap()));
+
+        let complete = UlDcch::SecurityModeComplete(SecurityModeComplete {
+            transaction: 0,
+            integrity_activation: Vec::new(),
+            ciphering_activation: Vec::new(),
+        });
+        assert_eq!(receive(&mut network, &mut unprotected, AM_SRB, &complete), Err(IntegrityError::Missing));
+        assert_eq!(receive(&mut network, &mut ue, AM_SRB, &complete), Ok(()));
+        network.secured.push(CnDomain::Cs);
+
+        let [ps, cs] =
+            [CnDomain::Ps, CnDomain::Cs].map(|domain| UlDcch::DirectTransfer { domain, nas: vec![8, 3] });
+        assert_eq!(receive(&mut network, &mut unprotected, 3, &ps), Ok(()));
+        assert_eq!(receive(&mut network, &mut unprotected, 3, &cs), Err(IntegrityError::Missing));
+        assert_eq!(receive(&mut network, &mut ue, 3, &cs), Ok(()));
     }
 }
