@@ -26,8 +26,6 @@ const ROLL_OFF: f64 = 0.22;
 pub const EDGE_HZ: f64 = (1.0 + ROLL_OFF) / 2.0 * CHIP_RATE_HZ as f64;
 /// Chips that are filtered at a time, so that the work stays in the first cache.
 const PIECE: usize = 256;
-/// Chips whose sums stay in registers.
-const RUN: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum StreamError {
@@ -37,14 +35,47 @@ pub enum StreamError {
     OutsideStream(f64),
 }
 
-/// The pulse `t` chips from its peak. With the taper, the leakage into the adjacent channel is 63 dB down, and that
-/// into other chips 40 dB.
+/// The pulse `t` chips from its peak. With the taper, an ideal receiver finds the adjacent channel 63 dB down, and
+/// the leakage into other chips 46 dB.
 fn pulse(t: f64) -> f64 {
     // The formula is 0/0 at the peak and at two more points.
     let t = t.abs() + 1e-7;
     let (x, y) = (PI * t, 4.0 * ROLL_OFF * t);
     let ideal = ((x * (1.0 - ROLL_OFF)).sin() + y * (x * (1.0 + ROLL_OFF)).cos()) / (x * (1.0 - y * y));
     ideal * (1.0 - 0.5 * (t / REACH as f64).powi(2))
+}
+
+type Row = [Complex32; PIECE + SPAN];
+
+/// Makes the usual numbers of samples per chip constants of a loop, which can then be vectorised.
+macro_rules! for_ratio {
+    ($ratio:expr, $function:ident($($argument:expr),*)) => {
+        match $ratio {
+            2 => $function(2, $($argument),*),
+            4 => $function(4, $($argument),*),
+            ratio => $function(ratio, $($argument),*),
+        }
+    };
+}
+
+#[inline(always)]
+fn interleave(ratio: usize, rows: &[Row], samples: &mut [Complex32]) {
+    let rows = &rows[..ratio];
+    for (n, chip) in (0..PIECE).zip(samples.chunks_exact_mut(ratio)) {
+        for phase in 0..ratio {
+            chip[phase] = rows[phase][n];
+        }
+    }
+}
+
+#[inline(always)]
+fn deinterleave(ratio: usize, samples: &[Complex32], rows: &mut [Row]) {
+    let rows = &mut rows[..ratio];
+    for (n, chip) in (0..PIECE + SPAN).zip(samples.chunks_exact(ratio)) {
+        for phase in 0..ratio {
+            rows[phase][n] = chip[phase];
+        }
+    }
 }
 
 /// What both directions have: a filter for each sample of a chip, and an oscillator.
@@ -54,6 +85,8 @@ struct Polyphase {
     mixer: Mixer,
     /// A piece at 0 Hz, at the stream's rate.
     baseband: Vec<Complex32>,
+    /// The same, with a row for each phase.
+    rows: Vec<Row>,
 }
 
 impl Polyphase {
@@ -65,6 +98,7 @@ impl Polyphase {
             phases: vec![[0.0; SPAN]; ratio],
             mixer: Mixer::new(shift_hz / sample_rate_hz),
             baseband: vec![Complex32::ZERO; (PIECE + SPAN) * ratio],
+            rows: vec![[Complex32::ZERO; PIECE + SPAN]; ratio],
         })
     }
 
@@ -85,19 +119,9 @@ impl Polyphase {
 /// Adds Σ taps[k] × input[n + k] to each output[n].
 #[inline(always)]
 pub(super) fn add_filtered(taps: &[f32; SPAN], input: &[Complex32], output: &mut [Complex32]) {
-    let (runs, rest) = output.as_chunks_mut::<RUN>();
-    let done = runs.len() * RUN;
-    for (i, run) in runs.iter_mut().enumerate() {
-        let (mut sums, input) = (*run, &input[i * RUN..][..RUN + SPAN - 1]);
-        for (k, tap) in taps.iter().enumerate() {
-            for (sum, x) in sums.iter_mut().zip(&input[k..k + RUN]) {
-                *sum += x * tap;
-            }
-        }
-        *run = sums;
-    }
-    for (sum, window) in rest.iter_mut().zip(input[done..].windows(SPAN)) {
-        *sum = window.iter().zip(taps).fold(*sum, |sum, (x, tap)| sum + x * tap);
+    let windows = input[..output.len() + SPAN - 1].array_windows::<SPAN>();
+    for (sum, window) in output.iter_mut().zip(windows) {
+        *sum = (0..SPAN).fold(*sum, |sum, k| sum + window[k] * taps[k]);
     }
 }
 
@@ -127,18 +151,16 @@ impl Shaper {
     /// # Panics
     /// Unless there are samples for exactly [`SPAN`] chips fewer than are given.
     pub fn add(&mut self, chips: &[Complex32], first_sample: u64, samples: &mut [Complex32]) {
-        let Polyphase { phases, mixer, baseband, .. } = &mut self.0;
+        let Polyphase { phases, mixer, baseband, rows, .. } = &mut self.0;
         let ratio = phases.len();
         assert_eq!(samples.len() + SPAN * ratio, chips.len() * ratio, "the samples do not match the chips");
         vectorised! {
             for (i, piece) in samples.chunks_mut(PIECE * ratio).enumerate() {
-                for (phase, taps) in phases.iter().enumerate() {
-                    let filtered = &mut [Complex32::ZERO; PIECE][..piece.len() / ratio];
-                    add_filtered(taps, &chips[i * PIECE + 1..], filtered);
-                    for (chip, x) in baseband.chunks_exact_mut(ratio).zip(filtered) {
-                        chip[phase] = *x;
-                    }
+                for (taps, row) in phases.iter().zip(&mut *rows) {
+                    row.fill(Complex32::ZERO);
+                    add_filtered(taps, &chips[i * PIECE + 1..], &mut row[..piece.len() / ratio]);
                 }
+                for_ratio!(ratio, interleave(rows, baseband));
                 mixer.add(baseband, first_sample + (i * PIECE * ratio) as u64, piece);
             }
         }
@@ -177,20 +199,18 @@ impl MatchedFilter {
     /// # Panics
     /// Unless there are samples for at least [`SPAN`] chips more than are wanted.
     pub fn filter(&mut self, samples: &[Complex32], first_sample: u64, chips: &mut [Complex32]) {
-        let Polyphase { phases, mixer, baseband, .. } = &mut self.0;
+        let Polyphase { phases, mixer, baseband, rows, .. } = &mut self.0;
         let ratio = phases.len();
-        let mut taken = [Complex32::ZERO; PIECE + SPAN];
+
         chips.fill(Complex32::ZERO);
         vectorised! {
             for (i, piece) in chips.chunks_mut(PIECE).enumerate() {
                 let (skipped, baseband) = (i * PIECE * ratio, &mut baseband[..(piece.len() + SPAN) * ratio]);
                 baseband.fill(Complex32::ZERO);
                 mixer.add(&samples[skipped..][..baseband.len()], first_sample + skipped as u64, baseband);
-                for (phase, taps) in phases.iter().enumerate() {
-                    for (x, chip) in taken.iter_mut().zip(baseband.chunks_exact(ratio)) {
-                        *x = chip[phase];
-                    }
-                    add_filtered(taps, &taken, piece);
+                for_ratio!(ratio, deinterleave(baseband, rows));
+                for (taps, row) in phases.iter().zip(&*rows) {
+                    add_filtered(taps, row, piece);
                 }
             }
         }

@@ -25,10 +25,15 @@ const PRIMARY_THRESHOLD: f32 = 2.0;
 const SECONDARY_THRESHOLD: f32 = 2.3;
 /// Cells may share their slot timing.
 const CELLS_PER_PEAK: usize = 2;
+/// The sequences of two groups, shifted in any way, have the same code in fewer slots than this.
+const SHARED_SLOTS: f32 = 3.0;
 /// The CPICH symbols that tell a group's codes apart.
 const TRIAL_SYMBOLS: usize = 40;
-/// The least Ec/No, -24 dB. Noise is that strong once in e^40 trials.
+/// The least Ec/No, -24 dB.
 const LEAST_EC_NO: f32 = 1.0 / SYMBOL as f32;
+/// How far the CPICH's phase has to turn alike from symbol to symbol over a frame, whatever its power: the bursts of
+/// an LTE carrier can pass all tests of power. Chance gets this far once in e^24 trials.
+const LEAST_STEADINESS: f32 = 0.4;
 
 /// Where a cell may be: the timing of a slot, and that slot's number.
 #[derive(Clone, Copy)]
@@ -129,34 +134,46 @@ impl Carrier {
             }
         }
         likely.sort_by(|a, b| b.0.total_cmp(&a.0));
-        likely.into_iter().take(CELLS_PER_PEAK).map(|(_, found)| found).collect()
+        let side_lobes = likely.first().map_or(0.0, |best| best.0 * SHARED_SLOTS / SLOTS_PER_FRAME as f32);
+        likely
+            .into_iter()
+            .take(CELLS_PER_PEAK)
+            .filter(|(score, _)| *score > threshold.max(side_lobes))
+            .map(|(_, found)| found)
+            .collect()
     }
 
     fn identify(&self, group: usize, alignment: Alignment) -> Option<FoundCell> {
         (8 * group..8 * group + 8).find_map(|number| {
             let code = ScramblingCode(number as u16);
             let scrambling = Scrambling::new(code);
-            let power = self.pilot_turn(&scrambling, alignment, TRIAL_SYMBOLS).norm();
-            (power > LEAST_EC_NO * self.power).then(|| self.measure(code, &scrambling, alignment))
+            let turns = |symbols| self.pilot_turns(&scrambling, alignment, symbols).into_iter();
+            let direction = |turn: Complex32| turn / turn.norm().max(f32::MIN_POSITIVE);
+            let is_there = mean(turns(TRIAL_SYMBOLS)).norm() > LEAST_EC_NO * self.power
+                && mean(turns(FRAME_SYMBOLS as usize).map(direction)).norm() > LEAST_STEADINESS;
+            is_there.then(|| self.measure(code, &scrambling, alignment))
         })
     }
 
-    /// The mean of each CPICH symbol times the conjugate of the one before: its power, and its turn in a symbol.
-    fn pilot_turn(&self, scrambling: &Scrambling, alignment: Alignment, symbols: usize) -> Complex32 {
+    /// Each CPICH symbol times the conjugate of the one before: its power, and its turn in a symbol.
+    fn pilot_turns(&self, scrambling: &Scrambling, alignment: Alignment, symbols: usize) -> Vec<Complex32> {
         let received = self.chips_from(alignment.timing).chunks(SYMBOL).take(symbols);
-        let (mut previous, mut sum) = (Complex32::ZERO, Complex32::ZERO);
+        let mut pilots = Vec::with_capacity(symbols);
         vectorised! {
             for (chips, symbol) in received.zip(alignment.slot as i64 * SLOT_SYMBOLS..) {
-                let pilot = correlate(chips, scrambling.symbol(symbol)) / SYMBOL as f32;
-                sum += pilot * std::mem::replace(&mut previous, pilot).conj();
+                pilots.push(correlate(chips, scrambling.symbol(symbol)) / SYMBOL as f32);
             }
         }
-        sum / (symbols - 1) as f32
+        pilots.windows(2).map(|pair| pair[1] * pair[0].conj()).collect()
     }
 
     fn measure(&self, code: ScramblingCode, scrambling: &Scrambling, found: Alignment) -> FoundCell {
-        let turns = [found.timing - 1, found.timing, found.timing + 1]
-            .map(|timing| self.pilot_turn(scrambling, Alignment { timing, ..found }, FRAME_SYMBOLS as usize));
+        let turns = [found.timing - 1, found.timing, found.timing + 1].map(|timing| {
+            mean(
+                self.pilot_turns(scrambling, Alignment { timing, ..found }, FRAME_SYMBOLS as usize)
+                    .into_iter(),
+            )
+        });
         // The top of a parabola through the amplitudes.
         let [early, middle, late] = turns.map(|turn| turn.norm().sqrt());
         let shift =
@@ -174,6 +191,11 @@ impl Carrier {
             frequency_error_hz: f64::from(turns[1].arg()) / TAU * f64::from(CHIP_RATE_HZ) / SYMBOL as f64,
         }
     }
+}
+
+fn mean(values: impl ExactSizeIterator<Item = Complex32>) -> Complex32 {
+    let count = values.len() as f32;
+    values.sum::<Complex32>() / count
 }
 
 /// The energy of the primary code at each chip of a slot, over a frame. The code is 16 copies of 16 chips, with signs.

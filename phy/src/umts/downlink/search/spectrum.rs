@@ -15,9 +15,11 @@ use crate::coding::vectorised;
 
 const BIN_HZ: i64 = 20_000;
 /// In bins from the carrier's centre, where a radio may have its DC offset.
-const TOP: Range<i64> = 4..72;
+const TOP: Range<i64> = 2..72;
 const SHOULDER: Range<i64> = 72..85;
 const SKIRT: Range<i64> = 105..113;
+/// The top is looked at in parts, so that the gaps between narrow LTE carriers show.
+const PART: usize = 10;
 /// The skirt has a tenth of the shoulder's density. Noise as strong as the carrier raises that to 0.55.
 const SKIRT_LIMIT: f32 = 0.65;
 
@@ -71,7 +73,9 @@ impl Spectrum {
             };
             let shoulder = density(SHOULDER);
             let skirt = density(SKIRT) / shoulder;
-            (skirt < SKIRT_LIMIT && (0.5..2.0).contains(&(shoulder / density(TOP)))).then_some(skirt)
+            let is_level =
+                |first: i64| (0.45..2.2).contains(&(density(first..first + PART as i64) / shoulder));
+            (skirt < SKIRT_LIMIT && TOP.step_by(PART).all(is_level)).then_some(skirt)
         };
         Some(side(-1)?.max(side(1)?))
     }

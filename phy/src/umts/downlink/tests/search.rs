@@ -73,7 +73,7 @@ fn search_beside_lte(air: &mut Air, bandwidth: Bandwidth, offsets: &[i32]) -> (V
 }
 
 #[test]
-fn one_block_as_a_rule_tells_that_there_is_only_noise_or_lte() {
+fn a_block_or_two_tell_that_there_is_only_noise_or_lte() {
     use Bandwidth::*;
     let mut air = Air::new(WIDE, Vec::new(), -101.0, 1);
     let streams: [(_, &[i32]); 6] = [
@@ -86,9 +86,9 @@ fn one_block_as_a_rule_tells_that_there_is_only_noise_or_lte() {
     ];
     for (bandwidth, offsets) in streams {
         let searches = [(); 20].map(|()| search_beside_lte(&mut air, bandwidth, offsets));
-        assert!(searches.iter().all(|(cells, _)| cells.is_empty()));
+        assert!(searches.iter().all(|(cells, _)| cells.is_empty()), "{bandwidth:?}: {searches:?}");
         let blocks: usize = searches.iter().map(|(_, blocks)| blocks).sum();
-        assert!(blocks <= 25, "{bandwidth:?} at {offsets:?}: {blocks}");
+        assert!(blocks < 2 * searches.len(), "{bandwidth:?} at {offsets:?}: {blocks}");
     }
 }
 
