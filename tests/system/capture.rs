@@ -55,16 +55,23 @@ fn expected_sequence(id: &str) -> String {
     }
 }
 
-/// The name of each deciphered NAS message, having checked that nothing in the capture is malformed.
-fn nas_sequence(run: &Run, id: &str) -> Option<String> {
+/// The protocols and the summary of each frame, having checked that nothing in the capture is malformed.
+fn frames(run: &Run, id: &str) -> Option<Vec<(String, String)>> {
     let fields = ["-T", "fields", "-e", "frame.protocols", "-e", "_ws.malformed", "-e", "_ws.col.Info"];
-    let frames = tshark(&run.file(&format!("{id}/capture.pcapng")), &fields)?;
-    let frames: Vec<Vec<&str>> = frames.iter().map(|line| line.split('\t').collect()).collect();
-    assert_eq!(frames.iter().find(|frame| !frame[1].is_empty()), None, "{id}");
-    assert!(frames.iter().any(|frame| frame[0].contains("mac-lte:rlc-lte:pdcp-lte:lte_rrc")), "{id}");
-    let plain = frames.iter().filter(|frame| frame[0].starts_with("exported_pdu:nas-eps"));
+    let frame = |line: &String| match *line.split('\t').collect::<Vec<_>>() {
+        [protocols, "", summary] => (protocols.to_owned(), summary.trim().to_owned()),
+        _ => panic!("{id}: {line}"),
+    };
+    Some(tshark(&run.file(&format!("{id}/capture.pcapng")), &fields)?.iter().map(frame).collect())
+}
+
+/// The name of each deciphered NAS message.
+fn nas_sequence(run: &Run, id: &str) -> Option<String> {
+    let frames = frames(run, id)?;
+    assert!(frames.iter().any(|frame| frame.0.contains("mac-lte:rlc-lte:pdcp-lte:lte_rrc")), "{id}");
+    let plain = frames.iter().filter(|frame| frame.0.starts_with("exported_pdu:nas-eps"));
     let names = plain
-        .map(|frame| frame[2].trim_start_matches("(DTAP) (TP) ").split([',', '(']).next().unwrap().trim());
+        .map(|frame| frame.1.trim_start_matches("(DTAP) (TP) ").split([',', '(']).next().unwrap().trim());
     Some(names.collect::<Vec<_>>().join(", "))
 }
 
@@ -85,5 +92,63 @@ fn a_phone_with_ciphering_gives_nothing_malformed() {
         let run = on_bench(&bench, &["run", "9.2.2.1.9", "--ue-profile", "phone"]).passes(1);
         let Some(sequence) = nas_sequence(&run, "9.2.2.1.9") else { return };
         assert!(sequence.contains(UPDATE), "{sequence}");
+    }
+}
+
+/// The GMM messages of both passes, with their preambles. In mode A those of MM come between them.
+fn expected_gmm_sequence(id: &str) -> String {
+    let [request, response, failure] =
+        ["Req", "Resp", "Failure"].map(|end| format!("Authentication and Ciphering {end}"));
+    let challenged = format!("Attach Request, {request}, {response}");
+    let refusing = |identification: &str| {
+        format!(
+            "{challenged}, Attach Reject, Attach Request, {request}, {failure}, {identification}{request}, {response}, \
+             Attach Accept, Attach Complete, Routing Area Update Request, Routing Area Update Accept, \
+             Routing Area Update Complete, Detach Request"
+        )
+    };
+    let registered = format!("{challenged}, Attach Accept, Attach Complete, Detach Request");
+    let (pass, end) = match id {
+        "12.6.1.3.1" => (refusing("Identity Request, Identity Response, "), String::new()),
+        "12.6.1.3.2" => (refusing(""), String::new()),
+        "12.9.6" => (
+            format!(
+                "{registered}, {challenged}, Attach Accept, Service Request, Service Reject, {registered}"
+            ),
+            format!(", {registered}"),
+        ),
+        _ => panic!("no sequence for {id}"),
+    };
+    format!("{pass}, {pass}{end}")
+}
+
+#[test]
+fn the_umts_cases_show_the_sequences_of_their_tables_and_can_be_read_from_mac_upwards() {
+    let run = on_bench("", &["run", "12.*"]).passes(3);
+    for case in run.cases() {
+        let id = case["id"].as_str().unwrap();
+        let Some(frames) = frames(&run, id) else { return };
+        let summaries = |protocols: &str| {
+            let frames = frames.iter().filter(|frame| frame.0.starts_with(protocols));
+            frames.map(|frame| frame.1.as_str()).collect::<Vec<_>>()
+        };
+        let nas = summaries("exported_pdu:gsm_a.dtap");
+        let gmm: Vec<_> = nas.iter().filter_map(|summary| summary.strip_prefix("(DTAP) (GMM) ")).collect();
+        assert_eq!(gmm.join(", "), expected_gmm_sequence(id), "{id}");
+
+        let mut recorded = summaries("exported_pdu:rrc");
+        let mut reassembled = summaries("exported_pdu:fp_hint:atm:fp:mac:rlc:rrc");
+        // Only 12.9.6 ciphers, which Wireshark sees from the activation times in the messages that it has reassembled.
+        let is_ciphered = frames.iter().any(|frame| frame.1.contains("[Ciphered Data]"));
+        assert_eq!(is_ciphered, id == "12.9.6");
+        if !is_ciphered {
+            recorded.retain(|summary| !summary.starts_with("SystemInformation"));
+            for summaries in [&mut recorded, &mut reassembled] {
+                summaries.sort_unstable();
+                // A release and its answer are repeated in unacknowledged mode.
+                summaries.dedup_by(|a, b| a == b && a.starts_with("RRCConnectionRelease"));
+            }
+            assert_eq!(reassembled, recorded, "{id}");
+        }
     }
 }

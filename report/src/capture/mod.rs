@@ -3,6 +3,9 @@
 mod lte;
 mod umts;
 
+use std::collections::BTreeMap;
+
+use cellbench_config::Level;
 use cellbench_network::{Entry, Record};
 use cellbench_types::{AirTime, Direction, Rat};
 
@@ -22,8 +25,11 @@ pub(crate) fn pcapng(records: &[Record], start: AirTime) -> Vec<u8> {
     // Version 1.0, and a section of unknown length.
     block(&mut file, SECTION_HEADER, &words(&[BYTE_ORDER_MAGIC, 1, u32::MAX, u32::MAX]));
     block(&mut file, INTERFACE_DESCRIPTION, &words(&[LINKTYPE_WIRESHARK_UPPER_PDU, 0]));
+    let mut outages = BTreeMap::<_, u8>::new();
     for record in records {
-        let Some((packet, direction)) = packet(record) else { continue };
+        let outages = outages.entry(record.cell).or_default();
+        *outages = outages.wrapping_add(matches!(record.entry, Entry::Level(Level(None))).into());
+        let Some((packet, direction)) = packet(record, *outages) else { continue };
         let (micros, len) = ((record.at - start).as_micros() as u64, packet.len() as u32);
         let header = words(&[0, (micros >> 32) as u32, micros as u32, len, len]);
         block(&mut file, ENHANCED_PACKET, &[header, padded(&packet), options(record, direction)].concat());
@@ -31,13 +37,13 @@ pub(crate) fn pcapng(records: &[Record], start: AirTime) -> Vec<u8> {
     file
 }
 
-/// With its direction, if the dissector takes that from the file.
-fn packet(record: &Record) -> Option<(Vec<u8>, Option<Direction>)> {
+/// With its direction, if the dissector takes that from the file. `outages` counts how often its cell has gone off the air.
+fn packet(record: &Record, outages: u8) -> Option<(Vec<u8>, Option<Direction>)> {
     let rat = rat_of(record);
     Some(match &record.entry {
         Entry::Mac(pdu) => (exported("mac-lte-framed", &lte::mac_frame(pdu)), None),
         Entry::UmtsBlock(block) => {
-            let (direction, frame) = umts::hinted_frame(block, record.cell? as u8);
+            let (direction, frame) = umts::hinted_frame(block, record.cell?, outages);
             (exported("fp_hint", &frame), Some(direction))
         }
         Entry::Rrc { channel, bytes, .. } => {

@@ -3,6 +3,7 @@
 //! Wireshark reads UMTS MAC only inside that frame protocol, and its `fp_hint` header is the one way to tell it the
 //! channel without a setting.
 
+use cellbench_config::CellName;
 use cellbench_network::enb::{UmtsBlock, UmtsChannel};
 use cellbench_types::Direction;
 
@@ -15,7 +16,7 @@ const UM: u16 = 1;
 const AM: u16 = 2;
 const DCCH: u16 = 1;
 
-pub(super) fn hinted_frame(block: &UmtsBlock, cell: u8) -> (Direction, Vec<u8>) {
+pub(super) fn hinted_frame(block: &UmtsBlock, cell: CellName, outages: u8) -> (Direction, Vec<u8>) {
     let bits = u32::from(block.bits);
     // One transport format, of one block.
     let common = (1 | bits << 9).to_le_bytes().to_vec();
@@ -26,10 +27,11 @@ pub(super) fn hinted_frame(block: &UmtsBlock, cell: u8) -> (Direction, Vec<u8>) 
             (direction, DCH, [&[1][..], &(1 << 5 | bits << 14).to_le_bytes()].concat())
         }
     };
-    // Wireshark keeps RLC state per U-RNTI, and here cannot tell the directions apart by itself.
+    // Wireshark keeps RLC state per U-RNTI, and here cannot tell the directions apart by itself. The state of
+    // the CCCH begins anew whenever its cell comes on the air.
     let owner = match block.connection.filter(|_| channel == DCH) {
-        Some(id) => 0x100 + id.0 % 0xffff,
-        None => cell.into(),
+        Some(id) => 0x1_0000 + id.0 % 0xffff,
+        None => u16::from_be_bytes([outages, cell as u8]).into(),
     };
     let u_rnti = owner << 4 | if direction == Direction::Uplink { 1 } else { 2 };
     let hint =
