@@ -5,6 +5,7 @@ use cellbench_virtual_ue::Profile;
 use serde_json::{Value, json};
 
 use super::matrix::{self, Row, Symptom};
+use super::umts;
 
 #[derive(Clone, Copy)]
 pub(super) struct Trial {
@@ -26,7 +27,11 @@ impl Trial {
     }
 
     pub(super) fn with_profiles(case: &'static Case) -> impl Iterator<Item = Self> {
-        Profile::ALL.iter().map(move |profile| Self { case, profile: profile.name, row: None })
+        let chosen = umts::PROFILES.iter().find(|(id, _)| *id == case.id);
+        let profiles = Profile::ALL
+            .iter()
+            .filter(move |profile| chosen.is_none_or(|(_, names)| names.contains(&profile.name)));
+        profiles.map(move |profile| Self { case, profile: profile.name, row: None })
     }
 
     pub(super) fn fault(&self) -> Option<&'static str> {

@@ -9,6 +9,7 @@ use super::matrix::{Row, Rows, check, step};
 const CAUSE: Symptom = Field("Establishment cause");
 const ATTACH_TYPE: Symptom = Field("Attach type");
 const IDENTITY: Symptom = Field("Mobile identity");
+const P_TMSI_OR_IMSI: Symptom = Field("P-TMSI or IMSI");
 const OLD_RAI: Symptom = Field("Old routing area identification");
 const CKSN: Symptom = Field("GPRS ciphering key sequence number");
 const GMM_CAUSE: Symptom = Field("GMM cause");
@@ -24,28 +25,36 @@ const fn keeps_out(silence: &'static str, after_command: &'static str, purpose: 
     ]
 }
 
-/// ATTACH REQUEST with the IMSI, no key and a deleted RAI.
-const fn has_forgotten(step: &'static str, purpose: u8) -> [Row; 3] {
-    [
-        check(step, purpose, KeepsPTmsiAfterEmmReject, Field("P-TMSI or IMSI")).with(MULTIMODE),
-        check(step, purpose, KeepsGprsKeyAfterEmmReject, CKSN).with(MULTIMODE),
-        check(step, purpose, KeepsRaiAfterEmmReject, OLD_RAI).with(MULTIMODE),
-    ]
-}
+/// A UMTS case takes several times the processor time of an LTE one, so it meets only the habits that bear on it.
+pub(super) const PROFILES: &[(&str, &[&str])] = &[
+    ("12.6.1.3.1", &["default", "phone", "usb-stick", "sluggish"]),
+    ("12.6.1.3.2", &["phone", "data-module", "milenage-stale-sqn"]),
+    ("12.9.6", &["default", "phone", "data-module"]),
+];
 
 pub(super) const ROWS: &[Rows] = &[
     (
         "9.2.1.1.11",
         &[
             &keeps_out("21a2", "21a4", 1),
-            &has_forgotten("21a8", 3),
             &[
+                check("21a8", 3, KeepsPTmsiAfterEmmReject, P_TMSI_OR_IMSI).with(MULTIMODE),
                 check("21a8", 3, KeepsTmsiAfterEmmReject, TMSI_STATUS).with(MULTIMODE),
                 check("21a8", 3, OmitsTmsiStatusInUtran, TMSI_STATUS).with(MULTIMODE),
             ],
         ],
     ),
-    ("9.3.1.6", &[&keeps_out("7a2", "7a4", 2), &has_forgotten("19a3", 2)]),
+    (
+        "9.3.1.6",
+        &[
+            &keeps_out("7a2", "7a4", 2),
+            &[
+                check("19a3", 2, KeepsPTmsiAfterEmmReject, P_TMSI_OR_IMSI).with(MULTIMODE),
+                check("19a3", 2, KeepsGprsKeyAfterEmmReject, CKSN).with(MULTIMODE),
+                check("19a3", 2, KeepsRaiAfterEmmReject, OLD_RAI).with(MULTIMODE),
+            ],
+        ],
+    ),
     (
         "12.6.1.3.1",
         &[&[

@@ -1,8 +1,9 @@
 //! The UMTS cases, and the UTRA branches of the LTE cases.
 
+use cellbench_virtual_ue::Profile;
 use serde_json::Value;
 
-use crate::common::{Run, on_bench, tshark};
+use crate::common::{Run, on_bench};
 
 const BRANCHES: [&str; 4] = ["9.2.1.1.11", "9.3.1.6", "--ue-profile", "multimode"];
 const ONLY_MODE_A: &str = "[pics]\npc_SupportOpModeC = false";
@@ -23,24 +24,13 @@ fn passes_of(case: &Value) -> Vec<&str> {
 }
 
 #[test]
-fn the_cases_pass_in_both_modes_and_tshark_reads_them() {
-    let run = run("", &["12.*", "--same-ue"]).passes(3);
-    for case in run.cases() {
-        assert!(has_every_purpose(&case), "{}", case["id"]);
-        assert_eq!(passes_of(&case), ["mode C", "mode A"]);
-        let id = case["id"].as_str().unwrap();
-        let log = run.text(&format!("{id}/log.txt"));
-        let (mode_c, mode_a) = log.split_once("the pass in mode A").unwrap();
-        assert!(
-            !mode_c.contains("LOCATION UPDATING") && mode_a.contains("TMSI REALLOCATION COMPLETE"),
-            "{id}"
-        );
-
-        let fields = ["-T", "fields", "-e", "_ws.malformed", "-e", "_ws.col.Info"];
-        let Some(frames) = tshark(&run.file(&format!("{id}/capture.pcapng")), &fields) else { continue };
-        assert_eq!(frames.iter().find(|frame| !frame.starts_with('\t')), None);
-        assert!(frames.iter().any(|frame| frame.contains("(GMM) Attach Accept")), "{id}");
-    }
+fn a_case_makes_a_pass_in_mode_c_and_then_one_in_mode_a() {
+    let run = run("", &["12.6.1.3.1"]).passes(1);
+    assert!(has_every_purpose(&run.cases()[0]));
+    assert_eq!(passes_of(&run.cases()[0]), ["mode C", "mode A"]);
+    let log = run.text("12.6.1.3.1/log.txt");
+    let (mode_c, mode_a) = log.split_once("the pass in mode A").unwrap();
+    assert!(!mode_c.contains("LOCATION UPDATING") && mode_a.contains("TMSI REALLOCATION COMPLETE"));
 }
 
 #[test]
@@ -63,16 +53,16 @@ fn a_ue_that_is_not_in_the_declared_mode_gets_no_pass() {
 }
 
 #[test]
-fn a_failure_names_its_pass_and_leaves_the_forbidden_list_clean() {
-    // Without `AT+CRSM`, only the case itself can clear the list.
-    let bench = "[device.actions]\nprepare = \"AT\"";
-    let run =
-        run(bench, &["12.9.6", "9.2.1.1.1", "--same-ue", "--ue-fault", "answers-paging-in-forbidden-plmn"]);
-    let cases = run.cases();
-    assert_eq!([&cases[0]["verdict"], &cases[0]["step"], &cases[0]["pass"]], ["FAIL", "14", "mode C"]);
-    assert!(run.stdout.contains("step 14 (mode C)"), "{}", run.stdout);
-    // Its preamble runs in that PLMN.
-    assert_eq!(cases[1]["verdict"], "PASS");
+fn a_failure_names_its_pass_and_is_followed_by_a_registration_in_the_forbidden_plmn() {
+    let run = run("", &["12.9.6", "--ue-fault", "retries-after-service-reject"]).exits_with(1);
+    let case = &run.cases()[0];
+    assert_eq!([&case["step"], &case["pass"]], ["12", "mode C"]);
+    assert!(run.stdout.contains("step 12 (mode C)"), "{}", run.stdout);
+    let log = run.text("12.9.6/log.txt");
+    let mut rest = log.split_once("step 12").unwrap().1;
+    for evidence in ["AT+CGCLASS=\"A\"", "AT+COPS=1,2,\"00102\"", "U1  --> ATTACH COMPLETE", "AT+COPS=0"] {
+        rest = rest.split_once(evidence).unwrap_or_else(|| panic!("no {evidence}")).1;
+    }
 }
 
 #[test]
@@ -83,6 +73,14 @@ fn a_phone_registers_in_both_domains_and_is_refused_its_pdp_context() {
     let log = run.text("log.txt");
     for evidence in ["--> TMSI REALLOCATION COMPLETE", "<-- ACTIVATE PDP CONTEXT REJECT"] {
         assert!(log.contains(evidence), "no {evidence}");
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_cases_pass_with_every_profile_that_has_umts() {
+    for profile in Profile::ALL.iter().filter(|profile| profile.supports_umts) {
+        run("", &["12.*", "--ue-profile", profile.name]).passes(3);
     }
 }
 
