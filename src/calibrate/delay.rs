@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use cellbench_soapy::Tuning;
 use cellbench_types::{Dbm, StreamFormat};
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
 use super::Book;
 use super::player::{Interruption, play};
@@ -89,8 +89,7 @@ struct Probe {
 
 impl Probe {
     fn new() -> Self {
-        let (mut planner, mut rng) = (FftPlanner::new(), fastrand::Rng::with_seed(1));
-        let (forward, inverse) = (planner.plan_fft_forward(PERIOD), planner.plan_fft_inverse(PERIOD));
+        let ([forward, inverse], mut rng) = (cellbench_phy::fft_pair(PERIOD), fastrand::Rng::with_seed(1));
         let used = PERIOD / 200..PERIOD * 35 / 100;
         let amplitude = |bin: usize| {
             if used.contains(&bin.min(PERIOD - bin)) { RMS / (2.0 * used.len() as f32).sqrt() } else { 0.0 }
