@@ -13,7 +13,7 @@ pub(super) type Answer = Result<Option<String>, AtError>;
 
 const MANUFACTURER: &str = "cellbench";
 /// The values of `+WS46`.
-const EUTRAN_ONLY: u32 = 28;
+const ALL_SYSTEMS: u32 = 25;
 const GERAN_AND_UTRAN: u32 = 29;
 /// The values of `+CGCLASS` for the operation modes A and C.
 const CLASS_A: &str = "A";
@@ -59,7 +59,7 @@ impl Modem {
                 format!("{}{operator}", u8::from(memory.manual_plmn.is_some()))
             }
             "+CPIN" => self.require_usim().map(|()| "READY".into())?,
-            "+WS46" => if memory.eps_enabled { EUTRAN_ONLY } else { GERAN_AND_UTRAN }.to_string(),
+            "+WS46" => if memory.eps_enabled { ALL_SYSTEMS } else { GERAN_AND_UTRAN }.to_string(),
             _ => return Err(AtError::UnknownCommand),
         })
     }
@@ -88,7 +88,7 @@ impl Modem {
             ("+CGDCONT", [Number(1), definition @ ..]) => self.define_first_pdn(definition)?,
             ("+CMEE", &[Number(format @ 0..=2)]) => port.error_format = format,
             ("+COPS", _) => self.select_operator(values)?,
-            ("+WS46", [Number(EUTRAN_ONLY)]) => self.nas.set_eps_enabled(true),
+            ("+WS46", [Number(ALL_SYSTEMS)]) => self.nas.set_eps_enabled(true),
             ("+WS46", [Number(GERAN_AND_UTRAN)]) => {
                 require(self.profile.can_disable_eps, AtError::NotSupported)?;
                 self.nas.set_eps_enabled(false);
@@ -221,7 +221,7 @@ fn supported_values(name: &str) -> Result<&'static str, AtError> {
         "+CGCLASS" => "(\"A\",\"CG\")",
         "+CGDCONT" => "(1),(\"IP\",\"IPV6\",\"IPV4V6\")",
         "+CMEE" => "(0-2)",
-        "+WS46" => "(28,29)",
+        "+WS46" => "(25,29)",
         _ => return Err(AtError::UnknownCommand),
     })
 }

@@ -101,7 +101,7 @@ fn disabling_eps_detaches_for_eps_only_and_leaves_eutran() {
     net.send(DetachAccept);
     net.expect_silence(100.0);
     assert_eq!(net.serving, None);
-    net.at("AT+WS46=28");
+    net.at("AT+WS46=25");
     net.expect_attach();
 }
 
