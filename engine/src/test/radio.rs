@@ -61,8 +61,9 @@ impl Test<'_> {
                 self.log_fault(&fault);
             }
         }
-        let is_shaken = self.radio.health.outage_since(self.radio.heard).is_some();
-        if is_shaken && was_connected && self.link() != (true, accesses) {
+        let is_shaken =
+            || self.radio.health.outages_since(self.radio.heard).any(|outage| !self.is_over(outage));
+        if was_connected && self.link() != (true, accesses) && is_shaken() {
             self.radio.link_broke = Some(self.now());
         }
         if self.in_body() {
@@ -118,14 +119,17 @@ impl Test<'_> {
     }
 
     fn trust_since(&self, time: AirTime, expected: &str) -> Outcome {
-        let margin = self.pace().connection;
-        let is_outlived = |Outage { subframes, .. }: &Outage| {
-            self.is_nb_iot() && subframes.start > time + 2 * margin && subframes.end + margin < self.now()
-        };
+        let settled = time + 2 * self.pace().connection;
+        let is_outlived = |outage: &Outage| outage.subframes.start > settled && self.is_over(outage);
         match self.radio.health.outages_since(time).find(|outage| self.in_body() && !is_outlived(outage)) {
             Some(outage) => Err(Stop::inconclusive(format!("expected {expected}; but {}", faulty(outage)))),
             None => Ok(()),
         }
+    }
+
+    /// Whether an NB-IoT UE would by now have shown whatever the outage did to it, or held up.
+    fn is_over(&self, outage: &Outage) -> bool {
+        self.is_nb_iot() && outage.subframes.end + self.pace().connection < self.now()
     }
 
     /// Makes `stop` inconclusive if any fault at all fell in the `span` before the time `at` of the case.
