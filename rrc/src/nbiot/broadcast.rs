@@ -155,7 +155,7 @@ impl Sib2 {
         let uplink = CarrierFreq { channel: downlink.0 + UPLINK_CHANNEL_OFFSET, offset_halves: Some(0) };
         Self {
             common,
-            timers: UeTimers::default(),
+            timers: UeTimers::NB_IOT,
             uplink: (mode != OperationMode::StandAlone).then_some(uplink),
         }
     }

@@ -113,7 +113,7 @@ pub struct UplinkPowerControlCommon {
     pub delta_preamble_msg3_db: i8,
 }
 
-/// `UE-TimersAndConstants`.
+/// `UE-TimersAndConstants`, and its NB-IoT form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct UeTimers {
     pub t300: u16,

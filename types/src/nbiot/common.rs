@@ -1,5 +1,7 @@
 //! What SIB2-NB broadcasts.
 
+pub use crate::lte::UeTimers;
+
 /// `RadioResourceConfigCommonSIB-NB`, and the time alignment timer of SIB2-NB.
 #[derive(Clone, Debug, PartialEq)]
 pub struct CommonConfig {
@@ -117,22 +119,9 @@ pub struct UplinkPowerControlCommon {
     pub delta_preamble_msg3_db: i8,
 }
 
-/// `UE-TimersAndConstants-NB`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct UeTimers {
-    pub t300: u16,
-    pub t301: u16,
-    pub t310: u16,
-    pub n310: u8,
-    pub t311: u16,
-    pub n311: u8,
-}
-
-/// T300 lets a UE climb through all coverage levels.
-impl Default for UeTimers {
-    fn default() -> Self {
-        Self { t300: 25_000, t301: 25_000, t310: 2000, n310: 10, t311: 10_000, n311: 1 }
-    }
+impl UeTimers {
+    /// T300 lets a UE climb through all coverage levels.
+    pub const NB_IOT: Self = Self { t300: 25_000, t301: 25_000, t310: 2000, n310: 10, t311: 10_000, n311: 1 };
 }
 
 impl CoverageLevel {

@@ -163,10 +163,7 @@ impl Sib2 {
     pub(super) fn timers(&self) -> UeTimers {
         match self {
             Self::Lte(sib) => sib.timers,
-            Self::NbIot(sib) => {
-                let cellbench_types::nbiot::UeTimers { t300, t301, t310, n310, t311, n311 } = sib.timers;
-                UeTimers { t300, t301, t310, n310, t311, n311 }
-            }
+            Self::NbIot(sib) => sib.timers,
         }
     }
 

@@ -178,7 +178,7 @@ fn a_random_access_problem_ends_a_connection_at_once_but_an_attempt_with_t300() 
 
     bench.establish(None);
     bench.indicate_nb(Indication::RandomAccessProblem);
-    bench.wait(u64::from(radio::UeTimers::default().t300) - 1);
+    bench.wait(u64::from(radio::UeTimers::NB_IOT.t300) - 1);
     assert!(bench.told().is_empty());
     bench.wait(1);
     assert_eq!(bench.told(), ["EstablishmentFailed"]);
