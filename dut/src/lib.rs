@@ -8,6 +8,7 @@ mod connectors;
 mod host;
 mod inject;
 mod process;
+mod signal;
 mod text;
 
 use cellbench_types::AirTime;
@@ -18,6 +19,7 @@ pub use connectors::Module;
 pub use host::{PortError, UsbPort, usb_ports};
 pub use inject::BadLine;
 pub use process::ProcessDevice;
+pub use signal::rsrp_index;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum DeviceError {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use cellbench_config::{CellName, CellSpec, Level};
-use cellbench_dut::Action;
+use cellbench_dut::{Action, rsrp_index};
 use cellbench_engine::{Case, Outcome, Test};
 use cellbench_types::Dbm;
 
@@ -54,10 +54,9 @@ fn collect(t: &mut Test, readings: &mut Vec<Dbm>) -> Outcome {
     Ok(())
 }
 
-/// The sixth value of `+CESQ` counts steps of 1 dB up from -141 dBm (TS 27.007 §8.69). 0 and 97 are open-ended.
+/// An open-ended index is no measurement.
 fn rsrp(line: &str) -> Option<Dbm> {
-    let index: u8 = line.split(',').nth(5)?.trim().parse().ok()?;
-    (1..97).contains(&index).then(|| Dbm(f32::from(index) - 140.5))
+    rsrp_index(line).filter(|index| (1..97).contains(index)).map(|index| Dbm(f32::from(index) - 140.5))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::time::Duration;
 
 use cellbench_config::{Bench, CellName, CellSpec, RadioAccess};
-use cellbench_dut::Findings;
+use cellbench_dut::{Findings, rsrp_index};
 use cellbench_engine::{Case, CaseResult, Test, Verdict};
 use cellbench_network::{Entry, Network, UplinkQuality};
 use cellbench_radio::realtime::Load;
@@ -150,7 +150,8 @@ impl Trial {
             let outcome = cellbench_cases::try_attach(t, search_time);
             stage.set(if outcome.is_ok() { Stage::Attached } else { Stage::reached(t.network()) });
             if t.findings().is_some_and(|findings| findings.usim_state.is_some()) {
-                rsrp_dbm.set(t.query("AT+CESQ").ok().and_then(|lines| rsrp(lines.first()?)));
+                let index = t.query("AT+CESQ").ok().and_then(|lines| rsrp_index(lines.first()?));
+                rsrp_dbm.set(index.map(|index| i16::from(index) - 141));
             }
             outcome.and_then(|()| cellbench_cases::end_attach(t))
         };
@@ -235,10 +236,4 @@ fn report_stage(list: &mut Checklist, trial: &Trial) {
         _ => (stage.description(), stage.advice()),
     };
     list.problem("Attach", format!("{finding} ({})", result.reason.as_deref().unwrap_or_default()), advice);
-}
-
-/// From the last value of `+CESQ`, which counts dB from -141 dBm (TS 27.007 §8.69).
-fn rsrp(answer: &str) -> Option<i16> {
-    let index: i16 = answer.split(',').nth(5)?.trim().parse().ok()?;
-    (0..=97).contains(&index).then_some(index - 141)
 }
