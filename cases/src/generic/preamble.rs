@@ -6,7 +6,7 @@ use super::ordinary;
 use crate::prelude::*;
 
 /// Procedures that may go wrong before the preamble gives up.
-pub(super) const SETBACKS: u32 = 8;
+const SETBACKS: u32 = 8;
 /// A UE that lost its connection updates its tracking area within T311 and a cell selection.
 const RECOVERY_TIME: Duration = Duration::from_secs(15);
 
@@ -83,14 +83,18 @@ fn reach(
         match outcome {
             Ok(Some(guti)) => return Ok(guti),
             Ok(None) => {}
-            Err(stop) if setbacks == SETBACKS => return Err(stop),
-            Err(_) => {
-                setbacks += 1;
-                if t.network().peek().is_none() {
-                    t.release()?;
-                }
-            }
+            Err(stop) => start_over(t, stop, &mut setbacks)?,
         }
+    }
+}
+
+/// Counts a setback, and gives up if there have been too many.
+pub(super) fn start_over(t: &mut Test, stop: Stop, setbacks: &mut u32) -> Outcome {
+    *setbacks += 1;
+    match t.network().peek() {
+        _ if *setbacks > SETBACKS => Err(stop),
+        Some(_) => Ok(()),
+        None => t.release(),
     }
 }
 

@@ -4,7 +4,7 @@
 use super::modes::Mode;
 use super::{attach, security};
 use crate::generic::ordinary;
-use crate::generic::preamble::{SETBACKS, leave_registered, restart_with};
+use crate::generic::preamble::{leave_registered, restart_with, start_over};
 use crate::prelude::*;
 
 /// "The UE has a valid IMSI", and no temporary identity or key in either domain.
@@ -90,13 +90,7 @@ fn persist(t: &mut Test, part: impl Fn(&mut Test) -> Outcome<bool>) -> Outcome {
         match t.attempt(&part)? {
             Ok(true) => return Ok(()),
             Ok(false) => {}
-            Err(stop) if setbacks == SETBACKS => return Err(stop),
-            Err(_) => {
-                setbacks += 1;
-                if t.network().peek().is_none() {
-                    t.release()?;
-                }
-            }
+            Err(stop) => start_over(t, stop, &mut setbacks)?,
         }
     }
 }
