@@ -120,7 +120,11 @@ fn a_short_outage_in_a_long_nb_iot_wait_is_outlived_and_hides_nothing() {
     let (since, early) = (millis(&window["since_s"]), millis(&window["measured_s"]));
     let outage = |at, ms| planned("late", since + at, ms) + &planned("lost", since + at, ms);
 
-    assert_eq!(run(&outage(100_000, 1100), "22.5.6", &[]).1["verdict"], "PASS");
+    // At step 19 the UE is idle, and waits for T3402.
+    let outlived = outage(100_000, 1100) + &outage(600_000, 4500);
+    assert_eq!(run(&outlived, "22.5.6", &[]).1["verdict"], "PASS");
+    let (_, result) = run(&outage(400_000, 5500), "22.5.6", &[]);
+    assert_eq!([&result["verdict"], &result["step"]], ["INCONC", "19"], "{result:#}");
     for (bench, arguments) in
         [(outage(early - 900, 1100), &faulty[..]), (outage(100_000, 1300), &[]), (outage(260_000, 300), &[])]
     {

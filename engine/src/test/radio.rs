@@ -20,8 +20,9 @@ use crate::{Outcome, RadioCounts, Stop};
 
 /// With the time that a UE takes to find its cell again, this can outlast T300 and T310, of 1 s each.
 const LONG_OUTAGE: Duration = Duration::from_millis(400);
-/// The same for NB-IoT, whose T310 is 2 s, and whose T300 is longer still.
-const LONG_NB_IOT_OUTAGE: Duration = Duration::from_millis(1200);
+/// The same for NB-IoT's T310 of 2 s, which concerns a connected UE, and a fifth of its T300.
+const LONG_ON_NB_IOT_CONNECTION: Duration = Duration::from_millis(1200);
+const LONG_NB_IOT_OUTAGE: Duration = Duration::from_secs(5);
 /// How long a UE listens for a page, and before it to settle its receiver.
 const AROUND_PAGE: Duration = Duration::from_millis(10);
 const AROUND_NB_IOT_PAGE: Duration = Duration::from_millis(500);
@@ -32,7 +33,7 @@ pub(super) struct Radio {
     /// When the last message came that a step expected, and the last one that the preamble did.
     heard: AirTime,
     heard_in_preamble: AirTime,
-    /// When a connection last ended, or gave way to another, without the case's asking for it.
+    /// When a connection last ended, or gave way to another, without the case's asking for it; or may have.
     link_broke: Option<AirTime>,
     breakdown: Option<Outage>,
     spoilt_pages: u32,
@@ -63,7 +64,11 @@ impl Test<'_> {
         }
         let is_shaken =
             || self.radio.health.outages_since(self.radio.heard).any(|outage| !self.is_over(outage));
-        if was_connected && self.link() != (true, accesses) && is_shaken() {
+        let is_failing = |outage: &Outage| {
+            self.is_nb_iot() && outage.length() >= LONG_ON_NB_IOT_CONNECTION && !self.is_over(outage)
+        };
+        let may_have_failed = || self.radio.health.outages_since(self.radio.heard).any(is_failing);
+        if was_connected && (self.link() != (true, accesses) && is_shaken() || may_have_failed()) {
             self.radio.link_broke = Some(self.now());
         }
         if self.in_body() {
